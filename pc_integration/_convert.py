@@ -1,0 +1,62 @@
+"""Graphs from and to causal-learn."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from causallearn.graph.Endpoint import Endpoint
+from causallearn.graph.GeneralGraph import GeneralGraph
+from causallearn.graph.GraphClass import CausalGraph
+from causallearn.graph.GraphNode import GraphNode
+
+from ._graphs import Mark, Marks, directed_part, kind_of, marks_of, to_networkx
+
+# In causal-learn's matrix, entry i, j is the mark at i's end of the edge between i and j.
+_CODES = {
+    Mark.TAIL: Endpoint.TAIL.value,
+    Mark.ARROW: Endpoint.ARROW.value,
+    Mark.CIRCLE: Endpoint.CIRCLE.value,
+}
+_MARKS = {code: mark for mark, code in _CODES.items()}
+
+
+def from_causallearn(graph: Any, names: Iterable[Hashable] | None = None) -> nx.DiGraph:
+    """Convert a `GeneralGraph`, or the result of causal-learn's `pc`, `cdnod` or `fci`, to networkx.
+
+    The nodes keep their names, X1, X2, ... by default, unless `names` gives one for each in order.
+    """
+    general = graph[0] if isinstance(graph, tuple) and graph else getattr(graph, "G", graph)
+    if not isinstance(general, GeneralGraph):
+        raise TypeError(f"Expected a graph of causal-learn, not {type(graph).__name__}.")
+    nodes = general.get_node_names() if names is None else list(names)
+    if not len(set(nodes)) == len(nodes) == general.get_num_nodes():
+        raise ValueError(f"names must hold {general.get_num_nodes()} different names, not {nodes}.")
+    marks: Marks = {node: {} for node in nodes}
+    for i, j in np.argwhere(general.graph):
+        if general.graph[j, i] not in _MARKS:
+            raise ValueError(f"{nodes[i]!r} and {nodes[j]!r} are joined by more than one edge. Keep one.")
+        marks[nodes[i]][nodes[j]] = _MARKS[general.graph[j, i]]
+    if general.is_pag():
+        return to_networkx(marks, "PAG")
+    return to_networkx(
+        marks, "CPDAG" if isinstance(graph, CausalGraph) or general.is_pattern() else kind_of(marks)
+    )
+
+
+def to_causallearn(graph: nx.Graph) -> GeneralGraph:
+    """Convert a networkx graph to a `GeneralGraph` with the same nodes, in the same order, named as text."""
+    marks = marks_of(graph)
+    position = {node: i for i, node in enumerate(marks)}
+    general = GeneralGraph([GraphNode(str(node)) for node in marks])
+    for u in marks:
+        for v, mark in marks[u].items():
+            general.graph[position[v], position[u]] = _CODES[mark]
+    for u, v in nx.transitive_closure(directed_part(marks)).edges:
+        general.dpath[position[v], position[u]] = 1  # what its questions about ancestors read
+    kind = graph.graph.get("kind") or kind_of(marks)
+    general.set_pag(kind == "PAG")
+    general.set_pattern(kind == "CPDAG")
+    return general

@@ -1,0 +1,53 @@
+"""The evidence behind a graph, kept in the graph as JSON text so that it survives GraphML.
+
+Version 1 has `nodes`, the names as text, and refers to them by position. `pairs` holds [x, y, p-value, set]
+for each pair's largest p-value, `doubts` [x, y, set, reason] for each edge's first unreliable test,
+`required` the required arrows, and `conflicts` [nodes, sentence].
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Hashable
+from typing import Any
+
+import networkx as nx
+
+from ._evidence import Evidence
+from ._graphs import Conflict
+
+VERSION = 1
+
+
+def attach_record(
+    graph: nx.Graph,
+    labels: list[Hashable],
+    evidence: Evidence,
+    required: list[tuple[int, int]],
+    conflicts: list[Conflict],
+) -> None:
+    names = list(map(str, labels))
+    sentences = [template.format(*(names[node] for node in nodes)) for template, nodes in conflicts]
+    record = {
+        "version": VERSION,
+        "nodes": names,
+        "pairs": [(*pair, finding.pvalue, finding.given) for pair, finding in evidence.findings.items()],
+        "doubts": [(*pair, *doubt) for pair in evidence.edges() if (doubt := evidence.findings[pair].doubt)],
+        "required": required,
+        "conflicts": [(c.nodes, sentence) for c, sentence in zip(conflicts, sentences, strict=True)],
+    }
+    graph.graph["conflicts"] = "\n".join(sentences)
+    graph.graph["evidence"] = json.dumps(record, separators=(",", ":"))
+
+
+def read_record(graph: nx.Graph) -> dict[str, Any]:
+    if not isinstance(graph, nx.Graph) or "evidence" not in graph.graph:
+        raise ValueError("graph holds no evidence. Pass a result of pc, fci or skeleton, or its GraphML.")
+    try:
+        record = json.loads(graph.graph["evidence"])
+        version = record["version"]
+    except (ValueError, TypeError, KeyError):
+        raise ValueError("The graph's 'evidence' attribute is damaged. Run the search again.") from None
+    if version != VERSION:
+        raise ValueError(f"The graph's evidence has version {version!r}, and this release reads {VERSION}.")
+    return record
