@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from wgcm_ci._store import fingerprint
 
-Table = np.ndarray | pd.DataFrame
+Table: TypeAlias = np.ndarray | pd.DataFrame
 
 
 def as_table(data: Any) -> Table:
@@ -50,3 +50,15 @@ def _content_key(column: pd.Series) -> tuple[str, ...]:
         return (fingerprint(codes),)
     order = np.argsort(values)
     return fingerprint(codes), min(fingerprint(order), fingerprint(order[::-1])), fingerprint(values)
+
+
+def same_content(first: Table, second: Table) -> bool:
+    """Whether two tables of one shape hold the same columns, allowing for recoding and rescaling."""
+    for (_, ours), (_, theirs) in zip(pd.DataFrame(first).items(), pd.DataFrame(second).items(), strict=True):
+        (codes, values), (their_codes, their_values) = (pd.factorize(c.to_numpy()) for c in (ours, theirs))
+        if not np.array_equal(codes, their_codes):
+            return False
+        numeric = values.dtype.kind in "iuf" and their_values.dtype.kind in "iuf"
+        if numeric and not np.array_equal(np.argsort(values), np.argsort(their_values)):
+            return False
+    return True

@@ -71,7 +71,7 @@ def explain(graph: nx.Graph, a: Hashable, b: Hashable) -> Explanation:
         raise ValueError(f"a and b are both {a!r}. Name two different nodes.")
     nodes = [labels.get(name, name) for name in record["nodes"]]
     pair = sorted([nodes.index(a), nodes.index(b)])
-    pvalue, given = next(row[2:] for row in record["pairs"] if row[:2] == pair)
+    pvalue, given = record["pairs"][tuple(pair)]
     doubts = [
         f"The test given {_listed(_names(nodes, doubted))} was unreliable: {why.rstrip('.')}."
         for x, y, doubted, why in record["doubts"]

@@ -11,10 +11,10 @@ import joblib
 import numpy as np
 import pandas as pd
 from causallearn.utils import cit
-from wgcm_ci._threads import single_thread
 
 from wgcm_ci import WGCMWarning
 from wgcm_ci._store import Answer, Key, Store, fingerprint
+from wgcm_ci._threads import single_thread
 
 from ._columns import Table, labels_of
 
@@ -33,7 +33,7 @@ BUILT_IN_OPTIONS: dict[str, list[str]] = {
     "d_separation": ["true_dag"],
 }
 _ON_DATA = set(BUILT_IN_OPTIONS) - {"d_separation"}
-_READ_THE_DATA = (cit.FisherZ, cit.MV_FisherZ, cit.Chisq_or_Gsq, cit.KCI, cit.FastKCI, cit.RCIT)
+READ_THE_DATA = (cit.FisherZ, cit.MV_FisherZ, cit.Chisq_or_Gsq, cit.KCI, cit.FastKCI, cit.RCIT)
 _DRAW_NOTHING = (cit.FisherZ, cit.MV_FisherZ, cit.Chisq_or_Gsq, cit.D_Separation)
 
 
@@ -58,7 +58,7 @@ class ForeignTest:
         self._store = store or Store(None, "")
         self._seed = seed
         # An oracle's or a user's test may hold a mere placeholder for data.
-        constant = _constant_columns(test.data) if type(test) in _READ_THE_DATA else []
+        constant = _constant_columns(test.data) if type(test) in READ_THE_DATA else []
         self._constant = {order[i] for i in constant}
         self._place = {column: i for i, column in enumerate(order)}
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import Any
 
 import networkx as nx
@@ -41,13 +42,19 @@ def attach_record(
 
 
 def read_record(graph: nx.Graph) -> dict[str, Any]:
+    """The record, with `pairs` as a dict from x, y to the p-value and the set."""
     if not isinstance(graph, nx.Graph) or "evidence" not in graph.graph:
         raise ValueError("graph holds no evidence. Pass a result of pc, fci or skeleton, or its GraphML.")
+    return _parse(str(graph.graph["evidence"]))
+
+
+@lru_cache(maxsize=1)  # a large graph is often explained edge by edge
+def _parse(text: str) -> dict[str, Any]:
     try:
-        record = json.loads(graph.graph["evidence"])
+        record = json.loads(text)
         version = record["version"]
     except (ValueError, TypeError, KeyError):
         raise ValueError("The graph's 'evidence' attribute is damaged. Run the search again.") from None
     if version != VERSION:
         raise ValueError(f"The graph's evidence has version {version!r}, and this release reads {VERSION}.")
-    return record
+    return record | {"pairs": {(x, y): finding for x, y, *finding in record["pairs"]}}

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 import networkx as nx
-from wgcm_ci._threads import single_thread
 
 from wgcm_ci._parallel import Pool
+from wgcm_ci._threads import single_thread
 
 from ._colliders import Rule, judge_triples
 from ._columns import Table, content_order, labels_of

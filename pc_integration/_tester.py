@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,12 +19,12 @@ from wgcm_ci import WGCM
 from wgcm_ci._parallel import Pool
 from wgcm_ci._store import Answer
 
-from ._columns import Table, labels_of
-from ._foreign import BUILT_IN_OPTIONS, ForeignTest
+from ._columns import Table, labels_of, same_content
+from ._foreign import BUILT_IN_OPTIONS, READ_THE_DATA, ForeignTest
 
 Pair = tuple[int, int]
 Given = tuple[int, ...]
-Test = WGCM | ForeignTest
+Test: TypeAlias = WGCM | ForeignTest
 
 
 class Questions(NamedTuple):
@@ -79,8 +79,13 @@ def _check_instance(table: Table, test: cit.CIT_Base, options: list[str]) -> Non
             f"{options} cannot apply to a test that is already made. "
             "Pass them to its constructor, or give the test by name."
         )
-    if (shape := np.shape(getattr(test, "data", table))) != table.shape:
-        raise ValueError(f"test was made for a table of shape {shape}, but data has shape {table.shape}.")
+    own = test.frame if isinstance(test, WGCM) else getattr(test, "data", table)
+    if np.shape(own) != table.shape:
+        raise ValueError(f"test was made for a table of shape {np.shape(own)}, but data has {table.shape}.")
+    if (isinstance(test, WGCM) or type(test) in READ_THE_DATA) and not same_content(own, table):
+        raise ValueError(
+            "test was made from other data, or from the columns in another order. Pass the same table to both."
+        )
 
 
 class Tester:

@@ -1,0 +1,135 @@
+"""FCI with hidden nodes, beside causal-learn's: under a d-separation oracle, then on simulated data.
+
+python -m benchmarks.hidden [--graphs 1000] [--seeds 10]
+"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import io
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from causallearn.search.ConstraintBased.FCI import fci as causallearn_fci
+from threadpoolctl import threadpool_limits
+
+from pc_integration import compare, fci, from_causallearn
+
+from .scenarios import FAMILIES, random_dag, structural_model
+
+
+def hidden_dag(seed: int) -> tuple[nx.DiGraph, int]:
+    """A DAG, and how many of its first nodes are observed: 5 to 10, with 1 to 6 more hidden."""
+    rng = np.random.default_rng(seed)
+    observed = int(rng.integers(5, 11))
+    nodes = observed + int(rng.integers(3))
+    if seed % 4:
+        dag = random_dag(nodes, int(nodes * rng.uniform(0.8, 1.6)), rng)
+        confounded = [rng.choice(observed, 2, replace=False).tolist() for _ in range(rng.integers(1, 5))]
+    else:  # Chance seldom makes a pair that only Possible-D-SEP separates, as 0 and 4 are here.
+        dag = nx.empty_graph(nodes, nx.DiGraph)
+        dag.add_edges_from([(2, 1), (2, 3), (1, 4), (3, 0)])
+        confounded = [[0, 1], [3, 4]]
+        for u, v in random_dag(nodes, nodes // 2, rng).edges:
+            if not nx.has_path(dag, v, u):
+                dag.add_edge(u, v)
+    dag.add_edges_from((nodes + i, child) for i, pair in enumerate(confounded) for child in pair)
+    return dag, observed
+
+
+def faults(pag: nx.DiGraph, dag: nx.DiGraph) -> tuple[int, int]:
+    """The numbers of wrong adjacencies, and of marks that contradict the true ancestry."""
+    above = {node: nx.ancestors(dag, node) for node in pag}
+    adjacencies = sum(
+        (pag.has_edge(x, y) or pag.has_edge(y, x))
+        == nx.is_d_separator(dag, x, y, (above[x] | above[y]).intersection(pag) - {x, y})
+        for x, y in combinations(pag, 2)
+    )
+    marks = {}
+    for u, v, kind in pag.edges(data="kind"):
+        marks[v, u], marks[u, v] = kind[0], kind[2]
+    false = sum(mark != "o" and (mark == "-") != (v in above[u]) for (u, v), mark in marks.items())
+    return adjacencies, false
+
+
+def ours(data: np.ndarray, test: str, **options: Any) -> nx.DiGraph:
+    return fci(data, test=test, progress=False, **options)
+
+
+def theirs(data: np.ndarray, test: str, **options: Any) -> nx.DiGraph:
+    with contextlib.redirect_stdout(io.StringIO()):
+        result = causallearn_fci(data, test, show_progress=False, **options)
+    return from_causallearn(result, range(data.shape[1]))
+
+
+def under_an_oracle(graphs: int) -> None:
+    print(f"| Oracle, {graphs:,} graphs | Wrong skeleton | A mark against the ancestry | Not the true PAG |")
+    print("|---|---|---|---|")
+    for name, search in {"ours": ours, "causal-learn's": theirs}.items():
+        failures = np.zeros(3, dtype=int)
+        for dag, observed in map(hidden_dag, range(graphs)):
+            pag = search(np.zeros((observed, observed)), "d_separation", true_dag=dag)
+            failures += np.array([*faults(pag, dag), compare(pag, dag).shd]) > 0
+        print(f"| {name} | " + " | ".join(map(str, failures)) + " |", flush=True)
+
+
+def confounded_problem(family: str, seed: int) -> tuple[np.ndarray, nx.DiGraph]:
+    """15 nodes, 20 edges and 1,000 rows, with the 3 nodes that have the most children hidden."""
+    data, dag = structural_model(FAMILIES[family], seed, nodes=15, edges=20)
+    order = sorted(dag, key=dag.out_degree)
+    return data[:, order[:12]], nx.relabel_nodes(dag, {node: i for i, node in enumerate(order)})
+
+
+def on_data(seeds: int) -> None:
+    searches: dict[str, Callable[[np.ndarray], nx.DiGraph]] = {
+        f"{name}, {test}": partial(search, test=test)
+        for test in ("wgcm", "fisherz")
+        for name, search in {"ours": ours, "causal-learn's": theirs}.items()
+    }
+    print("| Data | FCI | Adjacency F1 | Arrowhead precision | Arrowhead recall | SHD | Seconds |")
+    print("|---|---|---|---|---|---|---|")
+    for family in ("linear", "additive"):
+        problems = [confounded_problem(family, seed) for seed in range(seeds)]
+        for name, search in searches.items():
+            rows = []
+            for data, dag in problems:
+                started = time.perf_counter()
+                pag = search(data)
+                seconds = time.perf_counter() - started
+                score = compare(pag, dag)
+                rows.append(
+                    [
+                        score.adjacency_f1,
+                        score.arrowhead_precision,
+                        score.arrowhead_recall,
+                        score.shd,
+                        seconds,
+                    ]
+                )
+            means = "{:.2f} | {:.2f} | {:.2f} | {:.1f} | {:.2f}".format(*np.mean(rows, axis=0))
+            print(f"| {family} | {name} | {means} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--graphs", type=int, default=1000, help="graphs under the oracle")
+    parser.add_argument("--seeds", type=int, default=10, help="data sets of each family")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore")
+    with threadpool_limits(1):
+        if arguments.graphs:
+            under_an_oracle(arguments.graphs)
+            print()
+        if arguments.seeds:
+            on_data(arguments.seeds)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,115 @@
+"""Local processes, and a real Dask cluster on loopback."""
+
+import os
+import time
+from itertools import count, takewhile
+
+import joblib
+import numpy  # noqa: F401 (a worker that imports this module then has a BLAS to limit)
+import pytest
+from threadpoolctl import threadpool_info
+
+from pc_integration import bootstrap, fci, pc
+from wgcm_ci import WGCM, _parallel
+from wgcm_ci._parallel import Pool
+
+from .test_invariance import everything
+
+pytestmark = pytest.mark.filterwarnings("ignore::wgcm_ci.WGCMWarning")
+
+
+class Logged(WGCM):
+    """Notes in a folder each process that uses it. A fatal one kills the first worker to reach depth 1."""
+
+    def __init__(self, data, folder, fatal=False):
+        super().__init__(data)
+        self._log = data, folder, fatal
+
+    def __reduce__(self):
+        return _arrive, self._log
+
+    def _answers(self, pairs, condition_set, floors=None):
+        _, folder, fatal = self._log
+        (folder / f"worked-{os.getpid()}").touch()
+        if fatal and condition_set and not (folder / "killed").exists():
+            (folder / "killed").touch()
+            os._exit(1)
+        return super()._answers(pairs, condition_set, floors)
+
+
+def _arrive(data, folder, fatal):
+    (folder / f"arrived-{os.getpid()}").touch(exist_ok=False)  # fails if the data comes twice
+    return Logged(data, folder, fatal)
+
+
+def workers_in(folder):
+    return {file.name for file in folder.glob("worked-*")} - {f"worked-{os.getpid()}"}
+
+
+def describe_worker(shared, task):
+    time.sleep(0.01)
+    return shared + task, os.getpid(), max(library["num_threads"] for library in threadpool_info())
+
+
+def test_a_pool_keeps_order_limits_threads_and_ends_its_workers():
+    seen = {}
+    with Pool(100, n_jobs=2) as pool:
+        tasks = takewhile(lambda _: not seen.keys() - {os.getpid()}, count())
+        for expected, (value, process, threads) in enumerate(pool.map(describe_worker, tasks), start=100):
+            assert value == expected
+            seen[process] = threads
+    (worker,) = seen.keys() - {os.getpid()}
+    assert seen[worker] == 1
+    assert not pytest.importorskip("psutil").pid_exists(worker)
+
+
+def test_processes_change_nothing(table, tmp_path, monkeypatch):
+    start = _parallel._Processes.__init__
+
+    def start_and_wait(processes, *arguments):  # or the caller would be done before its worker began
+        start(processes, *arguments)
+        processes._ready[0].result()
+
+    monkeypatch.setattr(_parallel._Processes, "__init__", start_and_wait)
+    assert everything(fci(table, test=Logged(table, tmp_path), n_jobs=2)) == everything(fci(table))
+    assert len(workers_in(tmp_path)) == 1
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, **options) as cluster, distributed.Client(cluster) as client:
+        yield client
+
+
+def test_dask_changes_nothing_and_gets_the_data_once(client, table, tmp_path):
+    assert everything(pc(table, test=Logged(table, tmp_path), client=client)) == everything(pc(table))
+    assert workers_in(tmp_path)
+    left = client.run(lambda dask_worker: [name for name in dask_worker.plugins if "wgcm" in name])
+    assert not any(left.values())
+
+
+def test_joblibs_dask_backend(client, table, tmp_path):
+    with joblib.parallel_config(backend="dask"):
+        graph = pc(table, test=Logged(table, tmp_path), max_depth=1)
+    assert workers_in(tmp_path)
+    assert everything(graph) == everything(pc(table, max_depth=1))
+
+
+@pytest.mark.parametrize("test", ["wgcm", "fisherz"])
+def test_bootstrap_on_dask(test, client, table):
+    options = {"test": test, "n_resamples": 3, "max_depth": 1}
+    assert everything(bootstrap(table, client=client, **options)) == everything(bootstrap(table, **options))
+
+
+def test_a_worker_killed_in_mid_run(client, table, tmp_path):
+    graph = pc(table, test=Logged(table, tmp_path, fatal=True), client=client)
+    assert (tmp_path / "killed").exists()
+    assert everything(graph) == everything(pc(table))
+
+
+def test_a_client_must_be_one(table):
+    pytest.importorskip("distributed")
+    with pytest.raises(TypeError, match=r"distributed\.Client"):
+        pc(table, client=4)
