@@ -1,0 +1,32 @@
+"""The tests that users would otherwise run, behind the interface of ours."""
+
+from __future__ import annotations
+
+import networkx as nx
+import numpy as np
+from causallearn.search.ConstraintBased.PC import pc
+
+
+def rcot_pvalue(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> float:
+    from andrey.core.ci import make_indep_test
+
+    data = np.column_stack([x, y, z])
+    return float(make_indep_test("rcot", data)(0, 1, range(2, data.shape[1])))
+
+
+def rcot_pc(data: np.ndarray, alpha: float = 0.05) -> nx.DiGraph:
+    import andrey
+
+    graph = nx.DiGraph(kind="CPDAG")
+    graph.add_nodes_from(range(data.shape[1]))
+    for u, v, kind in andrey.pc(data, alpha=alpha, indep_test="rcot").structure.oriented_edges():
+        if kind == "directed":
+            graph.add_edge(u, v, kind="-->")
+        else:
+            graph.add_edges_from([(u, v), (v, u)], kind="<->" if kind == "bidirected" else "---")
+    return graph
+
+
+def causallearn_pc(data: np.ndarray, test: str, alpha: float = 0.05) -> nx.Graph:
+    """The skeleton from causal-learn's own search."""
+    return nx.from_numpy_array(pc(data, alpha, test, show_progress=False).G.graph != 0)

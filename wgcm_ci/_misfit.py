@@ -1,0 +1,79 @@
+"""Could what the regressions missed explain a rejection?
+
+If the fits miss m_x(Z) and m_y(Z), the sum behind T gains the bias sum(m_x m_y w). Rows that are neighbours
+in Z share their misfit but not their noise, so products x_i y_j of different rows in a block of neighbours
+estimate that bias, whether or not X and Y are dependent. With blocks of m rows the estimate has a standard
+error of 1 / sqrt(m - 1), in the units of T.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import ndtri
+
+from ._neighbours import joint_order
+from ._residuals import Residuals
+from ._sample import Given
+
+_FAN = 4  # blocks have 4, 16 and 64 rows
+_LEVELS = 3
+_MOST_JOINT_COLUMNS = 6
+_UNSEEN = 3.0  # neighbours differ in their misfit, so the true bias may be this many times the estimate
+_CONVINCING = 4.0  # a T that rejects at any usual level
+_ONES = np.ones(_FAN)
+
+
+def could_explain(
+    given: Given,
+    x: Residuals,
+    y: Residuals,
+    first: np.ndarray,
+    second: np.ndarray,
+    statistic: float,
+    chance: float,
+) -> bool:
+    """`first` and `second` are the factors of the products behind `statistic`, the weight included.
+
+    `chance` is about how often good fits show as much misfit.
+    """
+    products = first * second
+    total, scale = products.sum(), np.sqrt(products @ products) + 1e-300
+    orders = _orders(given, x, y)
+    first, second = np.append(first, 0).take(orders), np.append(second, 0).take(orders)
+    bar = -ndtri(chance / (_LEVELS * len(orders)))
+    for level in range(1, _LEVELS + 1):
+        size = _FAN**level
+        if 2 * size > len(products):
+            break
+        first, second = first.reshape(-1, _FAN) @ _ONES, second.reshape(-1, _FAN) @ _ONES
+        sums = (first * second).reshape(len(orders), -1).sum(axis=1)
+        bias = ((sums.max() - total) if total > 0 else (total - sums.min())) / (scale * (size - 1))
+        if bias * np.sqrt(size - 1) > bar and abs(statistic) - _UNSEEN * bias < _CONVINCING:
+            return True
+    return False
+
+
+def _orders(given: Given, x: Residuals, y: Residuals) -> np.ndarray:
+    """Ways to line up neighbours: by each column, by all together, and by each fit."""
+    shared = given.held("orders", lambda: _shared_orders(given))
+    own = [order for order in (x.fit_order, y.fit_order) if order is not None]
+    relevant = sorted(set(x.relevant[:3] + y.relevant[:3]))
+    if 1 < len(relevant) < len(given.zs):
+        own.append(joint_order([given.variables[j] for j in relevant]))
+    return np.concatenate([shared, _padded(own)]) if own else shared
+
+
+def _shared_orders(given: Given) -> np.ndarray:
+    orders = [variable.order for variable in given.variables]
+    if 1 < len(orders) <= _MOST_JOINT_COLUMNS:
+        orders.append(given.cached("joint order", lambda: joint_order(given.variables)))
+    return _padded(orders)
+
+
+def _padded(orders: list[np.ndarray]) -> np.ndarray:
+    """To whole blocks, with the index of a zero that follows the last row."""
+    rows = len(orders[0])
+    padded = np.full((len(orders), rows + -rows % _FAN**_LEVELS), rows)
+    for row, order in zip(padded, orders, strict=True):
+        row[:rows] = order
+    return padded

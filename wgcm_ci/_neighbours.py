@@ -1,0 +1,35 @@
+"""An order of the rows in which those close in several columns come together: the Z-order curve."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from ._variable import Variable
+
+
+def joint_order(variables: list[Variable]) -> np.ndarray:
+    """Sort by the interleaved bits of the ranks: the first half of each column, then quarters, and so on."""
+    rows = len(variables[0].order)
+    spread = _spread_ranks(rows, len(variables))
+    keys = np.zeros(rows, dtype=np.int64)
+    for shift, variable in enumerate(variables):
+        if variable.codes is None:
+            keys[variable.order] |= spread << shift
+        else:  # ranks would scatter the rows of one level
+            keys |= spread[(2 * variable.codes + 1) * rows // (2 * variable.levels)] << shift
+    # Ties follow the first column's order, which is shuffled where that is tied too.
+    first = variables[0].order
+    return first[np.argsort(keys[first] * rows + np.arange(rows))]
+
+
+@functools.lru_cache(maxsize=8)
+def _spread_ranks(rows: int, stride: int) -> np.ndarray:
+    """The leading bits of each rank, `stride` places apart."""
+    bits = min(30 // stride, 15)
+    leading = (np.arange(rows, dtype=np.int64) << bits) // rows
+    spread = np.zeros(rows, dtype=np.int64)
+    for bit in range(bits):
+        spread |= ((leading >> bit) & 1) << (bit * stride)
+    return spread

@@ -1,0 +1,105 @@
+"""Functions of one column, and products of those of two, in nested tiers from coarse to fine.
+
+A basis belongs to a column, so every conditioning set that holds the column shares it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from .._sample import Sample
+from .._variable import Variable, squash
+from .linalg import orthonormalise, unit_rows
+
+COARSE = 16  # intervals of a spline, or indicators in a tier
+
+
+class Basis(NamedTuple):
+    rows: np.ndarray
+    ends: tuple[int, ...]
+    """Where each tier ends."""
+
+
+def main_basis(sample: Sample, j: int, intervals: int = COARSE) -> Basis:
+    return sample.cached(("main", j, intervals), lambda: make_main_basis(sample.variable(j), intervals))
+
+
+def low_basis(sample: Sample, j: int) -> Basis:
+    return sample.cached(("low", j), lambda: make_low_basis(sample.variable(j)))
+
+
+def make_main_basis(variable: Variable, intervals: int = COARSE) -> Basis:
+    """Centred and orthonormal: the line, the cubic, then cubic splines with twice the knots each tier."""
+    if variable.is_nominal:
+        rows = indicators(variable, min(variable.levels - 1, 2 * intervals))
+        return _orthonormal_tiers(np.split(rows, range(2 * COARSE, len(rows), 2 * COARSE)))
+    axis = variable.axis
+    line = [variable.values] if axis is variable.values else [variable.values, axis]
+    tiers = [np.array(line + [variable.values == mass for mass in variable.masses])]
+    tiers.append(np.array([axis * axis, axis * axis * axis]))
+    if variable.codes is not None:
+        return _orthonormal_tiers([*tiers, indicators(variable, variable.levels - 1)])
+    knots = _knots(variable, intervals)
+    stride = intervals // 4
+    while stride >= 1 and intervals // stride <= len(axis) / 3:
+        # The B-splines centred on a tier's new knots extend the coarser space to the finer one.
+        padded = np.concatenate([knots[[0, 0, 0]], knots[::stride], knots[[-1, -1, -1]]])
+        splines = BSpline.design_matrix(axis, padded, 3, extrapolate=True).T.toarray()
+        tiers.append(splines[2:-2] if len(tiers) == 2 else splines[2:-2:2].copy())
+        stride //= 2
+    return _orthonormal_tiers(tiers)
+
+
+def make_low_basis(variable: Variable) -> Basis:
+    """Up to four gentle functions of unit variance for interactions, where cubics would chase the tails."""
+    if variable.is_nominal:
+        functions = list(indicators(variable, min(variable.levels - 1, 4)))
+    else:
+        bounded = squash(variable.axis)
+        square = bounded * bounded
+        mass = [variable.values == mass for mass in variable.masses[:1]]
+        functions = [variable.axis, *mass, square, bounded, square * square][:4]
+    rows, ends = _orthonormal_tiers([function[None] for function in functions])
+    return Basis(rows * np.sqrt(rows.shape[1]), ends)
+
+
+def tensor_basis(first: Basis, second: Basis) -> Basis:
+    """All products, at unit length. Tier k holds those whose finer factor is in tier k of its basis."""
+    shell = np.maximum.outer(_tier_of_rows(first), _tier_of_rows(second))
+    left, right = np.divmod(np.argsort(shell, axis=None, kind="stable"), shell.shape[1])
+    rows = first.rows[left]
+    for row, index in zip(rows, right, strict=True):
+        row *= second.rows[index]
+    return Basis(unit_rows(rows), tuple(np.cumsum(np.bincount(shell.ravel())).tolist()))
+
+
+def first_tiers(basis: Basis, count: int) -> Basis:
+    ends = basis.ends[:count]
+    return Basis(basis.rows[: ends[-1]], ends)
+
+
+def indicators(variable: Variable, count: int) -> np.ndarray:
+    return (np.arange(count)[:, None] == variable.codes).astype(float)
+
+
+def _tier_of_rows(basis: Basis) -> np.ndarray:
+    return np.searchsorted(basis.ends, np.arange(len(basis.rows)), side="right")
+
+
+def _knots(variable: Variable, intervals: int) -> np.ndarray:
+    """Between quantiles, which starve the tails, and an even grid, which starves the bulk."""
+    ordered = variable.axis[variable.order]
+    ordered = ordered[np.concatenate([[True], ordered[1:] > ordered[:-1]])]
+    even = (ordered - ordered[0]) / (ordered[-1] - ordered[0])
+    return np.interp(np.linspace(0, 2, intervals + 1), even + np.linspace(0, 1, len(ordered)), ordered)
+
+
+def _orthonormal_tiers(tiers: list[np.ndarray]) -> Basis:
+    rows = np.concatenate(tiers, dtype=float)
+    rows -= rows.mean(axis=1, keepdims=True)
+    rows, kept = orthonormalise(unit_rows(rows))
+    ends = np.searchsorted(kept, np.cumsum([len(tier) for tier in tiers]))
+    return Basis(rows, tuple(sorted(set(ends.tolist()) - {0})))

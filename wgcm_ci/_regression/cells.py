@@ -1,0 +1,47 @@
+"""Cell means: the exact regression on discrete columns, or on none."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._sample import Given
+from .fit import Fit
+
+_ROWS_A_CELL = 4  # on average; with fewer, too many rows are alone in their cell and say nothing
+
+
+def cell_codes(given: Given) -> np.ndarray | None:
+    """Each row's cell, or None if Z has a continuous column or too many cells."""
+    if any(variable.codes is None for variable in given.variables):
+        return None
+
+    def build() -> np.ndarray | None:
+        cells = np.zeros(given.sample.size, dtype=np.intp)
+        for variable in given.variables:
+            cells = cells * variable.levels + variable.codes
+            renumbered = np.cumsum(np.bincount(cells) > 0) - 1
+            if len(given.zs) > 1 and renumbered[-1] >= given.sample.size / _ROWS_A_CELL:
+                return None
+            cells = renumbered[cells]
+        return cells
+
+    return given.cached("cells", build)
+
+
+def cell_means(rows: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """Each element replaced by the mean of its cell."""
+    counts = np.maximum(np.bincount(cells), 1)
+    return np.array([(np.bincount(cells, row) / counts)[cells] for row in rows])
+
+
+class Cells:
+    def __init__(self, given: Given) -> None:
+        self._cells = cell_codes(given) if given.zs else None
+
+    def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
+        if (cells := self._cells) is None:
+            return Fit(targets - targets.mean(axis=1, keepdims=True), np.zeros(len(targets)))
+        residuals = targets - cell_means(targets, cells)
+        squares = residuals * residuals
+        leverage = squares @ (1 / np.bincount(cells))[cells] / np.maximum(squares.sum(axis=1), 1e-300)
+        return Fit(residuals, np.maximum(leverage - 1 / len(cells), 0), cells)

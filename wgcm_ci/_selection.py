@@ -1,0 +1,91 @@
+"""Variable selection: each predictor against the response, given all the others."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.stats.multitest import multipletests
+from tqdm.auto import tqdm
+
+from ._cit import WGCM
+from ._columns import as_frame
+from ._functional import side_by_side
+from ._options import check_share
+from ._parallel import Pool
+from ._result import WGCMResult
+
+_CORRECTIONS = {"holm": "holm", "bh": "fdr_bh", "fdr_bh": "fdr_bh", "benjamini-hochberg": "fdr_bh"}
+_QUIET_SECONDS = 3
+
+
+def feature_significance(
+    X: Any,
+    y: Any,
+    *,
+    alpha: float = 0.05,
+    correction: str = "holm",
+    n_jobs: int | None = 1,
+    client: Any = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Test, for each column of `X`, whether it tells anything about `y` that the others do not.
+
+    Parameters
+    ----------
+    X, y
+        The predictors, as a DataFrame or a 2-D array, and the response.
+    alpha, correction
+        "holm" keeps the chance of any false finding below `alpha`; "bh" (Benjamini-Hochberg) keeps the
+        expected share of false findings below it.
+    n_jobs, client
+        The number of processes (-1: one a core), or a Dask client.
+    progress
+        Whether to show a bar on stderr. By default, only once a run has taken a few seconds.
+    **options
+        As for `wgcm_test`.
+
+    Returns
+    -------
+    A row a predictor, in the order given: `pvalue`, `pvalue_adjusted`, `significant`, `statistic`,
+    `n_samples`, `reliable`, `reason` and `weight`.
+    """
+    alpha = check_share("alpha", alpha)
+    if not isinstance(correction, str) or correction.lower() not in _CORRECTIONS:
+        raise ValueError(f"correction must be 'holm' or 'bh' (Benjamini-Hochberg), not {correction!r}.")
+    frame, (predictors, response) = side_by_side({"X": _labelled(X), "y": y})
+    for j in predictors:
+        if any(frame.iloc[:, j].equals(frame.iloc[:, k]) for k in response):
+            raise ValueError(f"y is also in X, as {frame.columns[j]!r}. Remove it from X.")
+    test = WGCM(frame, **options)
+    questions = [(j, response, [k for k in predictors if k != j]) for j in predictors]
+    bar = {
+        "desc": "Predictors",
+        "leave": False,
+        "disable": progress is False,
+        "delay": 0 if progress else _QUIET_SECONDS,
+    }
+    with Pool(test, n_jobs=n_jobs, client=client) as pool:
+        results = list(tqdm(pool.map(_test_one, questions), total=len(questions), **bar))
+    table = pd.DataFrame(
+        results, index=pd.Index(frame.columns[predictors].tolist(), name="predictor", tupleize_cols=False)
+    )
+    table["pvalue_adjusted"] = multipletests(table["pvalue"], method=_CORRECTIONS[correction.lower()])[1]
+    table["significant"] = table["pvalue_adjusted"] <= alpha
+    table = table[
+        ["pvalue", "pvalue_adjusted", "significant", "statistic", "n_samples", "reliable", "reason", "weight"]
+    ]
+    table.attrs.update(alpha=alpha, correction=correction)
+    return table
+
+
+def _labelled(predictors: Any) -> Any:
+    """An array's columns are numbered, as everywhere else."""
+    is_matrix = not isinstance(predictors, pd.DataFrame) and np.ndim(predictors) == 2
+    return as_frame(predictors, "X") if is_matrix else predictors
+
+
+def _test_one(test: WGCM, question: tuple[int, list[int], list[int]]) -> WGCMResult:
+    return test.test(*question)

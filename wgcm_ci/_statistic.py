@@ -1,0 +1,72 @@
+"""The statistics T and their correlations, for each feature j of X, feature l of Y and weight k.
+
+With R = x_j y_l w_k a row, the paper defines T = sqrt(n) mean(R) / sqrt(mean(R^2) - mean(R)^2).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ._residuals import Residuals
+from ._weights import Weights
+
+_ELEMENTS_AT_ONCE = 2_000_000
+
+
+def normalised_sums(x: np.ndarray, y: np.ndarray, weights: Weights) -> np.ndarray:
+    """T, with shape (features of X, features of Y, weights)."""
+    rows, pairs = x.shape[1], len(x) * len(y)
+    step = max(_ELEMENTS_AT_ONCE // pairs, 1)
+    sums: np.ndarray | float = 0.0
+    squares: np.ndarray | float = 0.0
+    for start in range(0, rows, step):
+        part = slice(start, start + step)
+        products = (x[:, None, part] * y[:, part]).reshape(pairs, -1)
+        if weights.paired:
+            sums += (products * weights.rows[:, part]).sum(axis=1, keepdims=True)
+        else:
+            sums += products @ weights.rows[:, part].T
+        products *= products
+        if weights.squares is None:
+            squares += products.sum(axis=1, keepdims=True)
+        else:
+            squares += products @ weights.squares[:, part].T
+    # A constant R has no spread; the floor keeps its T finite.
+    spread = np.maximum(squares - sums * sums / rows, 1e-14 * squares + 1e-300)
+    return (sums / np.sqrt(spread)).reshape(len(x), len(y), -1)
+
+
+def guard_factors(x: Residuals, y: Residuals) -> np.ndarray:
+    """Factors of at most 1 for T, for each pair of features, where its denominator runs too small.
+
+    In-sample residuals shrink by the leverage that both fits share. And if two rare events never coincide,
+    the products look far steadier than they are, so the variance that independence implies is a floor.
+    """
+    factors = 1 - np.minimum.outer(x.leverage, y.leverage)
+    if x.variances is not None or y.variances is not None:
+        x_squares, y_squares = x.rows * x.rows, y.rows * y.rows
+        implied = (x_squares if x.variances is None else x.variances) @ (
+            y_squares if y.variances is None else y.variances
+        ).T
+        factors *= np.minimum(x_squares @ y_squares.T / (implied + 1e-300), 1)
+    return np.sqrt(factors)
+
+
+def correlation(x: np.ndarray, y: np.ndarray, weights: Weights) -> np.ndarray:
+    """The paper's Sigma-hat, in the order of `normalised_sums(...).ravel()`."""
+    rows, pairs = x.shape[1], len(x) * len(y)
+    count = pairs if weights.paired else pairs * len(weights.rows)
+    gram, sums = np.zeros((count, count)), np.zeros(count)
+    step = max(_ELEMENTS_AT_ONCE // count, 1)
+    for start in range(0, rows, step):
+        part = slice(start, start + step)
+        products = (x[:, None, part] * y[:, part]).reshape(pairs, -1)
+        factors = weights.rows[:, part]
+        weighted = products * factors if weights.paired else (products[:, None] * factors).reshape(count, -1)
+        gram += weighted @ weighted.T
+        sums += weighted.sum(axis=1)
+    covariance = gram - np.outer(sums, sums) / rows
+    spread = np.sqrt(np.maximum(covariance.diagonal(), 1e-10 * gram.diagonal() + 1e-300))
+    result = np.clip(covariance / np.outer(spread, spread), -1, 1)
+    np.fill_diagonal(result, 1)
+    return result

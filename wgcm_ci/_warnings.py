@@ -1,0 +1,30 @@
+"""The package's warning, and lists of names for messages."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterable
+from types import FrameType
+
+_PASSED_THROUGH = ("wgcm_ci", "pc_integration", "causallearn")
+_LONGEST_LIST = 20
+
+
+class WGCMWarning(UserWarning):
+    """Something about the data or a result that the user should know."""
+
+
+def warn(message: str) -> None:
+    """Warn at the user's own line, however deep the call."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_PASSED_THROUGH):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, WGCMWarning, stacklevel=level)
+
+
+def listed(items: Iterable[str], separator: str = ", ") -> str:
+    texts = list(items)
+    more = f" and {len(texts) - _LONGEST_LIST} more" if len(texts) > _LONGEST_LIST else ""
+    return separator.join(texts[:_LONGEST_LIST]) + more
