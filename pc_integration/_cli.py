@@ -1,0 +1,46 @@
+"""The `wgcm` command's entry point: streams, warnings, errors and the exit status."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ._command.arguments import make_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a name
+    arguments = make_parser().parse_args(argv)
+    try:
+        # Only now, so that --help and --version need no numerical library.
+        from ._command.actions import ACTIONS
+
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            ACTIONS[arguments.command](arguments)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        _say("error", "interrupted")
+        return 130
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except MemoryError:
+        _say("error", "out of memory; use fewer rows, columns or workers")
+    except OSError as error:
+        _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+    except (ValueError, TypeError, ImportError, RuntimeError) as error:
+        _say("error", error)
+    else:
+        return 0
+    return 1
+
+
+def _say(level: str, message: object) -> None:
+    print(f"wgcm: {level}: {' '.join(str(message).splitlines())}", file=sys.stderr)

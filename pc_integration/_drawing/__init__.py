@@ -1,0 +1,1 @@
+"""The stages of a picture: names -> layers -> coordinates -> matplotlib. Lengths are in points."""

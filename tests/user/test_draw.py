@@ -1,0 +1,127 @@
+from itertools import combinations
+
+import matplotlib.pyplot as plt
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from matplotlib.patches import Circle, FancyBboxPatch, Polygon
+from matplotlib.transforms import Bbox
+
+from pc_integration import draw, draw_comparison
+
+
+def texts(ax):
+    return [text.get_text() for text in ax.texts]
+
+
+def boxes(ax, graph):
+    """Each node's box, found by the name that is written in it."""
+    frames = [patch.get_bbox() for patch in ax.patches if isinstance(patch, FancyBboxPatch)]
+    places = {text.get_text(): text.get_position() for text in ax.texts}
+    return {node: next(f for f in frames if f.contains(*places[str(node)])) for node in graph}
+
+
+def edges_seen(ax, graph):
+    """The picture read back as a person would: {(u, v): (the mark at v, the line)}."""
+    frames = boxes(ax, graph)
+    marks = [("o", patch.center) for patch in ax.patches if isinstance(patch, Circle)]
+    marks += [(">", patch.get_xy()[:3].mean(axis=0)) for patch in ax.patches if isinstance(patch, Polygon)]
+    seen = {}
+    for line in ax.lines:
+        ends = line.get_xydata()[[0, -1]]
+        u, v = (next(node for node in graph if frames[node].padded(8).contains(*end)) for end in ends)
+        at_u, at_v = (next((m for m, at in marks if np.linalg.norm(at - end) < 5), "-") for end in ends)
+        seen[u, v], seen[v, u] = (at_v, line), (at_u, line)
+    return seen
+
+
+def test_end_marks_and_unreliable_edges(pag):
+    seen = edges_seen(draw(pag, legend=False), pag)
+    kinds = {(u, v): seen[v, u][0] + seen[u, v][0] for u, v in pag.edges}
+    expected = {"o->": "o>", "-->": "->", "o-o": "oo", "<->": ">>"}
+    assert kinds == {(u, v): expected[kind] for u, v, kind in pag.edges(data="kind")}
+    dashed = {pair for pair, (_, line) in seen.items() if line.is_dashed()}
+    assert dashed == {("dose", "pulse"), ("pulse", "dose")}
+
+
+@settings(max_examples=20, derandomize=True, deadline=None)
+@given(st.integers(1, 14), st.integers(0, 25), st.integers(0, 1000))
+def test_every_edge_is_drawn_and_nothing_covers_a_name(n_nodes, n_arcs, seed):
+    graph = nx.gnm_random_graph(n_nodes, n_arcs, seed, directed=True)  # cycles and opposite arcs too
+    graph = nx.relabel_nodes(graph, {node: f"{node}{'w' * node}" for node in graph})
+    ax = draw(graph, legend=False)
+    plt.close(ax.figure)
+    frames, seen = boxes(ax, graph), edges_seen(ax, graph)
+    assert set(seen) == set(graph.edges) | set(graph.reverse().edges)
+    assert all((mark == ">") != graph.has_edge(v, u) for (u, v), (mark, _) in seen.items())
+    assert not any(a.overlaps(b) for a, b in combinations(frames.values(), 2))
+    assert not any(
+        line.get_path().intersects_bbox(f.padded(-1), False) for line in ax.lines for f in frames.values()
+    )
+
+
+@pytest.mark.parametrize("inches", [3, 12])
+def test_long_names_fit_their_boxes_in_axes_of_any_size(inches):
+    names = ["systolic blood pressure at admission", "household_income_after_tax", "W" * 30, r"$\oops{$"]
+    figure, ax = plt.subplots(figsize=(inches, inches), dpi=200)
+    assert draw(nx.path_graph(names), ax=ax, legend=False) is ax
+    figure.canvas.draw()
+    frames = [patch.get_window_extent() for patch in ax.patches]
+    for name, text, frame in zip(names, ax.texts, frames, strict=True):
+        assert "".join(text.get_text().split()) == name.replace(" ", "")
+        assert Bbox.union([frame, text.get_window_extent()]).bounds == frame.bounds
+
+
+@pytest.fixture
+def support(pag):
+    graph = nx.empty_graph(pag, nx.DiGraph)
+    graph.graph["kind"] = "bootstrap"
+    for u, v, adjacency, forward, backward in [
+        ("age", "dose", 0.9, 0.1, 0.7),
+        ("site", "age", 0.3, 0.1, 0.1),
+    ]:
+        graph.add_edge(u, v, adjacency=adjacency, direction=forward)
+        graph.add_edge(v, u, adjacency=adjacency, direction=backward)
+    return graph
+
+
+def test_support_labels_the_edges_and_leaves_the_graph_alone(pag, support):
+    assert {"90/10", "0/0", "0"} <= set(texts(draw(pag, support=support)))
+    assert "adjacency" not in pag.edges["age", "dose"]
+
+
+def test_a_bootstrap_graph_shows_frequent_pairs_in_their_usual_direction(support):
+    seen = edges_seen(draw(support, legend=False), support)
+    assert {pair: mark for pair, (mark, _) in seen.items()} == {("dose", "age"): ">", ("age", "dose"): "-"}
+    assert {"90/70", "30"} <= set(texts(draw(support, min_support=0.2)))
+
+
+def test_a_comparison_sets_each_fault_apart():
+    truth = nx.DiGraph(["ab", "bc", "cd", "de"])
+    found = nx.DiGraph(["ab", "cb", "ad", "de", "ed"])
+    seen = edges_seen(draw_comparison(found, truth, equivalence=False, legend=False), found)
+    ax = draw_comparison(found, truth, equivalence=False)
+    key = dict(zip(texts(ax)[5:10], (line.get_color() for line in ax.lines[5:]), strict=True))
+    faults = {"ab": "found", "cd": "missing", "ad": "extra", "cb": "reversed", "de": "other end marks"}
+    assert len(set(key.values())) == 5
+    assert all(seen[tuple(pair)][1].get_color() == key[f"{fault} (1)"] for pair, fault in faults.items())
+    assert "SHD 4" in texts(ax)
+
+
+def test_drawing_changes_no_setting(pag):
+    before = dict(plt.rcParams)
+    draw(pag).figure.canvas.draw()
+    assert dict(plt.rcParams) == before
+
+
+def test_bad_arguments(pag, support):
+    with pytest.raises(TypeError, match="networkx"):
+        draw(np.eye(3))
+    with pytest.raises(TypeError, match="result of bootstrap"):
+        draw(pag, support=pag)
+    with pytest.raises(ValueError, match="no node 'other'"):
+        draw(nx.DiGraph([("age", "other")]), support=support)
+    with pytest.raises(ValueError, match="min_support"):
+        draw(support, min_support=50)
