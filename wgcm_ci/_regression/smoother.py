@@ -13,6 +13,7 @@ from itertools import accumulate, combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtri
 
 from .._sample import Given, Sample
 from .bases import COARSE, Basis, first_tiers, low_basis, main_basis, tensor_basis
@@ -24,8 +25,9 @@ _ROWS_A_FUNCTION = 4
 _JOINED_ELEMENTS = 500_000  # up to here, one product with all of B beats one for each term
 
 # F ratios. They are generous, since a missed signal costs level and kept noise costs only a little power.
-_KEEP = 1.4
-_KEEP_NEXT_TIER = 5.0
+_CHANCE = 0.05
+_STRONG = 4.0
+_AFTER_STRONG = 1.2
 
 Term = tuple[int, ...]  # a column, or two columns and the number of functions of each
 
@@ -73,7 +75,10 @@ class Smoother:
         left = np.einsum("ij,ij->i", residuals, residuals) - energy.sum(axis=1)
         noise = np.maximum(left, 1e-20)[:, None] / max(rows - 1 - len(factor.group), 1)
         ratio = energy / (noise * factor.sizes)
-        keep = (ratio >= factor.threshold) | (ratio[:, factor.coarser] > _KEEP_NEXT_TIER)
+        keep = ratio >= np.where(
+            ratio.take(factor.coarser, axis=1) > _STRONG, _AFTER_STRONG, factor.threshold
+        )
+        keep |= factor.threshold == 0
         coefficients = (coordinates * keep[:, factor.group]) @ factor.matrix
         start = 0
         for block in self._blocks:
@@ -109,7 +114,7 @@ def _factorise(sample: Sample, terms: dict[Term, Basis]) -> _Factor:
         coarser.append(latest.get(term, len(starts)))
         latest[term] = len(starts)
         starts.append(len(order))
-        threshold.append(_KEEP if level > 0 else 0.0)
+        threshold.append(chdtri(len(members), _CHANCE) / len(members) if level > 0 else 0.0)
         order += members
     rows = np.array(order)
     inverse, independent = whitener(gram.take(rows, axis=0).take(rows, axis=1))
