@@ -71,7 +71,8 @@ def draw_test(
     verdict = f"p = {result.pvalue:.2g}" + ("" if result.reliable else " (unreliable)")
     ax.set_title(f"{question}\n{verdict}", loc="left", fontsize=11, **style)
     ax.set_xlabel(label(along, 64), **style)
-    ax.set_ylabel(label(f"{result.x_feature} \N{MULTIPLICATION SIGN} {result.y_feature}", 44), **style)
+    features = label(f"{result.x_feature} \N{MULTIPLICATION SIGN} {result.y_feature}", 44)
+    ax.set_ylabel(f"product of residuals\n{features}", **style)
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(fontsize=8, loc="upper right")
     return ax

@@ -11,6 +11,7 @@ import pandas as pd
 from wgcm_ci import WGCMResult
 
 from .._edges import Edge, edges_of
+from .._explain import explain
 
 
 def reading(path: Path, frame: pd.DataFrame) -> str:
@@ -31,7 +32,7 @@ def graph(found: nx.Graph, support: nx.DiGraph | None) -> str:
     edges = edges_of(found)
     about = "{kind}, test {test}, alpha {alpha:g}".format_map(found.graph)
     lines = [f"{_counted(len(edges), 'edge')} among {len(found)} columns ({about})"]
-    lines += _aligned([_edge_cells(edge) for edge in edges])
+    lines += _aligned([_edge_cells(found, edge) for edge in edges])
     if alone := list(nx.isolates(found)):
         lines.append(f"No edge: {_joined(alone)}")
     lines += [f"Conflict: {sentence}" for sentence in found.graph.get("conflicts", "").splitlines()]
@@ -58,12 +59,12 @@ def selection(table: pd.DataFrame, target: str) -> str:
     return _page([f"{count} significant for {target} ({about})", *_aligned(rows)])
 
 
-def _edge_cells(edge: Edge) -> list[str]:
+def _edge_cells(found: nx.Graph, edge: Edge) -> list[str]:
     cells = [str(edge), f"p = {edge.attributes['pvalue']:.2g}"]
     if "adjacency" in edge.attributes:
         arrow = f", this way in {edge.attributes['direction']:.0%}" if edge.is_one_way else ""
         cells.append(f"in {edge.attributes['adjacency']:.0%} of resamples{arrow}")
-    return [*cells, "" if edge.reliable else "unreliable"]
+    return [*cells, "" if edge.reliable else explain(found, edge.source, edge.target).reason]
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:

@@ -57,7 +57,12 @@ def parse_number(cell: str, decimal: str) -> Number | None:
 
 def is_number(cell: str) -> bool:
     """Whether `cell` is a number under either decimal mark."""
-    return any(parse_number(cell, decimal) for decimal in ".,")
+    return unit_of(cell) is not None
+
+
+def unit_of(cell: str) -> str | None:
+    """The unit beside the number, "" if there is none, or None if `cell` is no number."""
+    return next((number.unit for decimal in ".," if (number := parse_number(cell, decimal))), None)
 
 
 def is_missing_number(cell: str) -> bool:

@@ -67,7 +67,7 @@ def choose_decimal(column: Column, table: Iterable[Column], separator: str | Non
 
 
 def parse_column(column: Column, decimal: str, missing: Collection[str], notes: list[str]) -> pd.Series:
-    values = _plain_numbers(column.cells, missing) if decimal == "." else None
+    values = _plain_numbers(column.cells, decimal, missing)
     if values is None:
         values = _written_numbers(column, decimal, missing, notes)
     if values is None:
@@ -105,14 +105,16 @@ def parse_categories(column: Column, missing: Collection[str], notes: list[str])
     return pd.Series([labels.get(cell) for cell in column.cells], dtype="category")
 
 
-def _plain_numbers(cells: Sequence[str], missing: Collection[str]) -> np.ndarray | None:
+def _plain_numbers(cells: Sequence[str], decimal: str, missing: Collection[str]) -> np.ndarray | None:
     """The fast path, for numbers as programs write them."""
+    written = "".join(cells)
+    if "_" in written or (decimal == "," and "." in written):  # float() would misread 1_2 and 1.200
+        return None
     blank = MISSING.union(missing)
     try:
-        values = np.array([math.nan if cell in blank else float(cell) for cell in cells])
+        return np.array([math.nan if cell in blank else float(cell.replace(decimal, ".")) for cell in cells])
     except ValueError:
         return None
-    return None if "_" in "".join(cells) else values  # float() reads the code "1_2" as 12
 
 
 def _written_numbers(

@@ -7,7 +7,7 @@ import unicodedata
 from collections import Counter
 from itertools import pairwise
 
-from .cells import MISSING, is_date, is_missing_number, is_number
+from .cells import MISSING, is_date, is_missing_number, is_number, unit_of
 from .report import Row, excerpt, option
 
 _SAMPLE_ROWS = 200
@@ -48,6 +48,7 @@ class _Shape:
         self.columns = list(zip(*regular, strict=True))
         self.width = sum(map(any, self.columns))
         self.numeric = [i for i, column in enumerate(self.columns) if _mostly_numbers(column[1:])]
+        self.units = {i: {"", *map(unit_of, self.columns[i][-20:])} - {None} for i in self.numeric}
 
     def split_off_header(self, header_line: int | None) -> tuple[Row | None, list[Row]]:
         if header_line == 0:
@@ -65,21 +66,24 @@ class _Shape:
         if not candidates:
             body = self._from_first_data()
             return (body[0], body[1:]) if self._is_numbered_header(body) else (None, body)
+        candidates = [row for row in candidates if _extent(row) <= self.fields] or candidates[-1:]
         # Names are all different, unlike the units below them or the group names above.
         header, *others = sorted(candidates, key=lambda row: -len(set(row.cells) - {""}))
         if others and len(set(others[0].cells) - {""}) == len(set(header.cells) - {""}):
             raise ValueError(
                 f"lines {header.line} and {others[0].line} both look like a header; "
-                f"leave one out, as with {option(skip_lines=[others[0].line])}"
+                f"say which it is, as with {option(header_line=header.line)}"
             )
+        if self._count(header) == (1, 1):  # as likely a row of data with a stray word
+            raise _unclear_header(header.line)
         below = [row for row in self.rows[:start] if row.line > header.line]
         return header, [row for row in below if not self._is_units(row)] + self.rows[start:]
 
     def _count(self, row: Row) -> tuple[int, int]:
         """How many numbers and how many words the row has in the numeric columns."""
-        cells = [row.cells[i] for i in self.numeric if i < len(row.cells)]
-        numbers = sum(map(is_number, cells))
-        return numbers, len(cells) - numbers - sum(map(is_missing_number, cells))
+        cells = {i: row.cells[i] for i in self.numeric if i < len(row.cells)}
+        numbers = sum(unit_of(cell) in self.units[i] for i, cell in cells.items())  # "10m" may be a name
+        return numbers, len(cells) - numbers - sum(map(is_missing_number, cells.values()))
 
     def _is_full(self, row: Row) -> bool:
         return _filled(row) > self.width / 2
@@ -176,6 +180,8 @@ def _squared(header: Row | None, body: list[Row]) -> tuple[list[str], list[Row]]
     fields = _usual_length(body)
     used = max(_extent(row) for row in body if len(row.cells) == fields)
     names = [" ".join(unicodedata.normalize("NFC", c).split()) for c in header.cells] if header else []
+    if len(names) == used + 1 and names[0] == "#":
+        del names[0]  # numpy writes the header as a comment
     if header and len(names) == used - 1 and len({row.cells[0] for row in body}) == len(body):
         names.insert(0, "")  # R's row names
     if header and (len(names) < used or any(names[fields:])):

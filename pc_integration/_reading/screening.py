@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ DATES = "dates or times"
 
 
 def holds_dates(cells: Sequence[str]) -> bool:
-    sample = [cell for cell in cells if cell not in MISSING][:200]
+    sample = list(islice((cell for cell in cells if cell not in MISSING), 200))
     return sum(map(is_date, sample)) > 0.8 * len(sample)
 
 

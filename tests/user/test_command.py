@@ -64,6 +64,14 @@ def test_options_reach_the_search(wgcm):
     assert (document["graph"]["alpha"], document["table"]["rows"], err) == (0.01, 800, "")
 
 
+def test_an_unreliable_edge_is_printed_with_its_reason(wgcm):
+    table = pd.read_csv(GREENHOUSE)[["sunlight", "temperature"]].head(22)
+    table.to_csv("few.csv", index=False)
+    reason = WGCM(table).test(0, 1, []).reason
+    assert reason
+    assert reason in wgcm("discover", "few.csv")[0]
+
+
 def test_knowledge_is_obeyed(wgcm):
     Path("known.txt").write_text("/knowledge\nrequiredirect\nwatering sunlight\n")
     assert "watering --> sunlight" in wgcm("discover", GREENHOUSE, *CHAIN, "--knowledge", "known.txt")[0]

@@ -64,6 +64,8 @@ FORMS = {
     "plain": CSV,
     "tabs": TABLE.to_csv(index=False, sep="\t"),
     "blanks": TABLE.to_csv(index=False, sep=" ").replace(" -", "   -"),
+    "blanks under a title": "A survey that we made in the spring\n" + TABLE.to_csv(index=False, sep=" "),
+    "header as a comment": "# " + TABLE.to_csv(index=False, sep=" "),
     "decimal commas": TABLE.to_csv(index=False, sep=";", decimal=","),
     "quoted decimal commas": TABLE.to_csv(index=False, decimal=","),
     "thousands": TABLE.assign(visits=TABLE["visits"].map("{:,}".format)).to_csv(index=False),
@@ -129,9 +131,10 @@ def test_a_missing_header_costs_no_row(read):
     pd.testing.assert_frame_equal(table, TABLE.set_axis(["X1", "X2", "X3", "X4", "X5"], axis=1))
 
 
-def test_a_header_of_counted_names_is_a_header(read):
-    table = read(TABLE.iloc[:, :2].set_axis([0, 1], axis=1).to_csv(index=False))
-    assert (list(table), len(table)) == (["0", "1"], 30)
+@pytest.mark.parametrize("names", [["0", "1"], ["10m", "20m"]])
+def test_names_may_look_like_numbers(read, names):
+    table = read(TABLE.iloc[:, :2].set_axis(names, axis=1).to_csv(index=False))
+    assert (list(table), len(table)) == (names, 30)
 
 
 def test_bookkeeping_is_left_out_with_reasons(read):
@@ -186,6 +189,7 @@ def test_an_unclear_file_is_refused_with_a_remedy_that_works(read, content, mess
     [
         ("", {}, "empty"),
         (HEADER, {}, "no rows"),
+        (lines("tall,1.5", "1.2,2.5", "3.4,0.5"), {}, "line 1 could be a header"),
         (with_cell(9, '"170'), {}, "line 9"),
         (CSV.replace("change", "visits"), {}, "more than one column is named 'visits'"),
         (CSV, {"drop": ["Visit"]}, "did you mean 'visits'?"),
@@ -196,7 +200,7 @@ def test_an_unclear_file_is_refused_with_a_remedy_that_works(read, content, mess
         (FORMS["gzip"][:50], {}, "damaged"),
         (bytes(range(1, 128)) * 9, {}, "not a text file"),
     ],
-    ids=range(11),
+    ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",
 )
 def test_bad_input_names_its_cause(read, content, options, message):
     with pytest.raises(ValueError, match=re.escape(message)):
