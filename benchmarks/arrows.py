@@ -25,7 +25,7 @@ SEARCHES: dict[str, Callable[[np.ndarray, float], nx.DiGraph]] = {
     "RCoT's PC": rcot_pc,
     **{
         f'`"{rule}"`': partial(pc, colliders=rule, progress=False)
-        for rule in ("sepset", "conservative", "max_p")
+        for rule in ("sepset", "conservative", "max_p", "contrast")
     },
 }
 

@@ -41,7 +41,7 @@ def bootstrap(
     test: str | CIT_Base = "wgcm",
     max_depth: int | None = None,
     knowledge: Knowledge | BackgroundKnowledge | None = None,
-    colliders: Rule = "max_p",
+    colliders: Rule = "contrast",
     n_jobs: int | None = 1,
     client: Any = None,
     progress: bool | None = None,

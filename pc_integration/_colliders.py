@@ -3,7 +3,8 @@
 It is one if the sets that separate x and y leave it out. On real data the sets disagree, and a rule decides:
 
 - "sepset" believes the set that removed the edge, as the original PC does;
-- "max_p" believes the set with the largest p-value (Ramsey, arXiv:1610.00378);
+- "contrast" tests that set again with z put in or taken out, and believes the larger p-value;
+- "max_p" also tries subsets of the neighbours, and believes the largest (Ramsey, arXiv:1610.00378);
 - "conservative" decides only if all separating sets agree (Ramsey, Zhang and Spirtes, UAI 2006).
 """
 
@@ -16,11 +17,11 @@ from ._evidence import Evidence
 from ._skeleton import subsets
 from ._tester import Given, Pair
 
-Rule = Literal["max_p", "conservative", "sepset"]
+Rule = Literal["contrast", "max_p", "conservative", "sepset"]
 Triple = tuple[int, int, int]
 
 # The neighbours of a hub have too many subsets to try, so each pair gets this many, smallest first.
-_MOST_SETS = {"max_p": 32, "conservative": 256}
+_MOST_SETS = {"contrast": 0, "max_p": 16, "conservative": 256}
 
 
 class Verdicts(NamedTuple):

@@ -92,11 +92,13 @@ def _pc(plan: Plan, evidence: Evidence, constraints: Constraints) -> tuple[Marks
 
 
 def _fci(plan: Plan, evidence: Evidence, constraints: Constraints) -> tuple[Marks, list[Conflict]]:
-    # Pruning needs arrowheads that hold although some edges will yet fall. "max_p" gives those: a node
+    # Pruning needs arrowheads that hold although some edges will yet fall. "contrast" gives those: a node
     # that undoes a separation when added to the set is an ancestor of neither end.
-    prune_by_possible_dsep(evidence, judge_triples(evidence, "max_p", plan.max_depth), plan.max_depth)
+    edges, verdicts = evidence.edges(), judge_triples(evidence, "contrast", plan.max_depth)
+    prune_by_possible_dsep(evidence, verdicts, plan.max_depth)
     dropped = constraints.drop_forbidden(evidence)
-    verdicts = judge_triples(evidence, plan.colliders, plan.max_depth)
+    if plan.colliders != "contrast" or evidence.edges() != edges:
+        verdicts = judge_triples(evidence, plan.colliders, plan.max_depth)
     marks, conflicts = orient_pag(
         evidence.neighbours,
         verdicts,

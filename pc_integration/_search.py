@@ -30,7 +30,7 @@ def pc(
     test: str | CIT_Base = "wgcm",
     max_depth: int | None = None,
     knowledge: Knowledge | BackgroundKnowledge | None = None,
-    colliders: Rule = "max_p",
+    colliders: Rule = "contrast",
     n_jobs: int | None = 1,
     client: Any = None,
     progress: bool | None = None,
@@ -52,8 +52,9 @@ def pc(
     knowledge
         Required edges, forbidden edges and tiers.
     colliders
-        Which separating set decides a collider: "max_p", the one with the largest p-value; "conservative",
-        all of them, or else the triple stays open; "sepset", the first one found.
+        What decides a collider: "contrast", the larger p-value of the separating set with and without the
+        middle node; "max_p", the largest over more sets, which is slower and a little more accurate;
+        "conservative", all separating sets, or else the triple stays open; "sepset", the first one found.
     n_jobs
         The number of processes, or -1 for one a core. It does not change the result.
     client
@@ -90,7 +91,7 @@ def fci(
     test: str | CIT_Base = "wgcm",
     max_depth: int | None = None,
     knowledge: Knowledge | BackgroundKnowledge | None = None,
-    colliders: Rule = "max_p",
+    colliders: Rule = "contrast",
     n_jobs: int | None = 1,
     client: Any = None,
     progress: bool | None = None,

@@ -84,7 +84,7 @@ def _check_instance(table: Table, test: cit.CIT_Base, options: list[str]) -> Non
         raise ValueError(f"test was made for a table of shape {np.shape(own)}, but data has {table.shape}.")
     if (isinstance(test, WGCM) or type(test) in READ_THE_DATA) and not same_content(own, table):
         raise ValueError(
-            "test was made from other data, or from the columns in another order. Pass the same table to both."
+            "test was made from other data, or from the columns in another order. Give both the same table."
         )
 
 

@@ -27,8 +27,10 @@ from .oracles import (
     some_dag,
 )
 
+RULES = ["contrast", "max_p", "conservative", "sepset"]
 
-@pytest.mark.parametrize("rule", ["max_p", "conservative", "sepset"])
+
+@pytest.mark.parametrize("rule", RULES)
 def test_an_oracle_gives_what_all_equivalent_dags_share(rule):
     for seed in range(40):
         dag = some_dag(seed, 6, 4 + seed % 5)
@@ -91,6 +93,8 @@ def disagreeing(without, with_middle):
 @pytest.mark.parametrize(
     ("rule", "without", "with_middle", "kind"),
     [
+        ("contrast", 0.1, 0.8, "---"),
+        ("contrast", 0.8, 0.1, "-->"),
         ("max_p", 0.1, 0.8, "---"),
         ("max_p", 0.8, 0.1, "-->"),
         ("sepset", 0.1, 0.8, "-->"),
@@ -100,6 +104,14 @@ def disagreeing(without, with_middle):
 )
 def test_collider_rules(rule, without, with_middle, kind):
     assert ask(pc, disagreeing(without, with_middle), colliders=rule).edges[0, 1]["kind"] == kind
+
+
+def test_max_p_looks_beyond_the_first_separating_set():
+    """3 - 0 - 1 - 2, where {1, 3} separates 0 and 2 better than the empty set, and {1} does not."""
+    pvalues = {(0, 2, frozenset()): 0.1, (0, 2, frozenset([1, 3])): 0.9}
+    test = Scripted(4, lambda x, y, given: pvalues.get((x, y, given), float(y == 3 and x > 0 and 0 in given)))
+    assert kinds(ask(pc, test, colliders="contrast"))[2, 1] == "-->"
+    assert kinds(ask(pc, test, colliders="max_p"))[2, 1] == "---"
 
 
 @pytest.mark.parametrize(("left", "right", "expected"), [(0.9, 0.2, (2, 1)), (0.2, 0.9, (1, 2))])
@@ -112,9 +124,7 @@ def test_the_surer_of_two_clashing_colliders_wins_and_the_clash_is_reported(left
 
 
 @settings(derandomize=True, deadline=None, max_examples=60, database=None)
-@given(
-    st.integers(0, 10**6), st.sampled_from([pc, fci]), st.sampled_from(["max_p", "conservative", "sepset"])
-)
+@given(st.integers(0, 10**6), st.sampled_from([pc, fci]), st.sampled_from(RULES))
 def test_no_answers_however_wrong_give_a_cycle(seed, search, rule):
     def pvalue(x, y, given):
         draw = random.Random(f"{seed} {x} {y} {sorted(given)}").random()
