@@ -25,7 +25,7 @@ from typing import Any, Generic, Self, TypeVar
 
 import cloudpickle
 import joblib
-from joblib.externals.loky import ProcessPoolExecutor
+from joblib.externals.loky import ProcessPoolExecutor, process_executor
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -160,6 +160,8 @@ def _install(payload: bytes, parent: int) -> None:
     global _installed
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the caller, which then closes the pool
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    # loky would take a cache of over 300 MB for a leak, and replace this worker with an empty one.
+    process_executor._MEMORY_LEAK_CHECK_DELAY = float("inf")
     _installed = pickle.loads(payload)
 
 

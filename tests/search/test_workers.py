@@ -5,7 +5,7 @@ import time
 from itertools import count, takewhile
 
 import joblib
-import numpy  # noqa: F401 (a worker that imports this module then has a BLAS to limit)
+import numpy as np
 import pytest
 from threadpoolctl import threadpool_info
 
@@ -46,20 +46,27 @@ def workers_in(folder):
     return {file.name for file in folder.glob("worked-*")} - {f"worked-{os.getpid()}"}
 
 
-def describe_worker(shared, task):
+def hoard(shared, task):
+    """A worker grows by 350 MB, as caches do, and lingers, since loky looks for leaks once a second."""
+    caller, kept = shared
+    if os.getpid() != caller and not kept:
+        kept.append(np.ones(350_000_000, dtype=np.uint8))
+        time.sleep(1.1)
     time.sleep(0.01)
-    return shared + task, os.getpid(), max(library["num_threads"] for library in threadpool_info())
+    return task, os.getpid(), max(library["num_threads"] for library in threadpool_info())
 
 
-def test_a_pool_keeps_order_limits_threads_and_ends_its_workers():
-    seen = {}
-    with Pool(100, n_jobs=2) as pool:
-        tasks = takewhile(lambda _: not seen.keys() - {os.getpid()}, count())
-        for expected, (value, process, threads) in enumerate(pool.map(describe_worker, tasks), start=100):
-            assert value == expected
-            seen[process] = threads
-    (worker,) = seen.keys() - {os.getpid()}
-    assert seen[worker] == 1
+def test_a_worker_keeps_its_state_uses_one_thread_and_ends_with_the_pool(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    theirs = []
+    with Pool((os.getpid(), []), n_jobs=2) as pool:
+        tasks = takewhile(lambda _: len(theirs) < 5, count())
+        for expected, (task, process, threads) in enumerate(pool.map(hoard, tasks)):
+            assert task == expected
+            if process != os.getpid():
+                theirs.append((process, threads))
+    ((worker, threads),) = set(theirs)
+    assert threads == 1
     assert not pytest.importorskip("psutil").pid_exists(worker)
 
 
