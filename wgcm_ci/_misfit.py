@@ -18,7 +18,6 @@ from ._sample import Given
 _FAN = 4  # blocks have 4, 16 and 64 rows
 _LEVELS = 3
 _MOST_JOINT_COLUMNS = 6
-_UNSEEN = 3.0  # neighbours differ in their misfit, so the true bias may be this many times the estimate
 _CONVINCING = 4.0  # a T that rejects at any usual level
 _ONES = np.ones(_FAN)
 
@@ -48,9 +47,15 @@ def could_explain(
         first, second = first.reshape(-1, _FAN) @ _ONES, second.reshape(-1, _FAN) @ _ONES
         sums = (first * second).reshape(len(orders), -1).sum(axis=1)
         bias = ((sums.max() - total) if total > 0 else (total - sums.min())) / (scale * (size - 1))
-        if bias * np.sqrt(size - 1) > bar and abs(statistic) - _UNSEEN * bias < _CONVINCING:
+        if bias * np.sqrt(size - 1) > bar and abs(statistic) - _unseen(given) * bias < _CONVINCING:
             return True
     return False
+
+
+def _unseen(given: Given) -> float:
+    """How many times its estimate the bias may be. Neighbours that are far apart share little misfit."""
+    spacing = (_FAN / given.sample.size) ** (1 / min(len(given.zs), _MOST_JOINT_COLUMNS))
+    return 2.5 + 150 * spacing**2
 
 
 def _orders(given: Given, x: Residuals, y: Residuals) -> np.ndarray:
