@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 
 from ._command.arguments import make_parser
+
+# The library's remedies name Python's keywords; these have a flag of the same name.
+_KEYWORD = re.compile(r"(?<= )(test|variant|regressor|nan_policy)=('[\w+]+')")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -43,4 +47,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _say(level: str, message: object) -> None:
-    print(f"wgcm: {level}: {' '.join(str(message).splitlines())}", file=sys.stderr)
+    line = _KEYWORD.sub(lambda m: f"--{m[1].replace('_', '-')} {m[2]}", " ".join(str(message).splitlines()))
+    print(f"wgcm: {level}: {line}", file=sys.stderr)

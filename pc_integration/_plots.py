@@ -18,6 +18,7 @@ from ._drawing.labels import label, text_style
 
 _MOST_POINTS = 3000
 _MOST_CATEGORIES = 20
+_NAME_WIDTH = 40
 _SMALLEST_PVALUE = 1e-16  # longer bars would flatten the ones near the threshold
 
 
@@ -89,27 +90,28 @@ def draw_significance(table: pd.DataFrame, *, top: int | None = 30, ax: Axes | N
     if top is not None and top < 1:
         raise ValueError(f"top must be at least 1, or None for all predictors, not {top!r}.")
     shown = table.sort_values(["pvalue_adjusted", "pvalue"], kind="stable").iloc[:top]
-    ax = ax or significance_axes(_new_figure(), len(shown))
+    ax = ax or significance_axes(_new_figure(), shown.index)
     lengths = -np.log10(shown["pvalue_adjusted"].clip(lower=_SMALLEST_PVALUE))
     bars = ax.barh(range(len(shown)), lengths, color=np.where(shown["significant"], BLUE, GREY), height=0.7)
     for bar, reliable in zip(bars, shown["reliable"], strict=True):
         if not reliable:
             bar.set(hatch="////", edgecolor="white")
-    ax.bar_label(bars, [f"{p:.2g}" for p in shown["pvalue_adjusted"]], padding=3, fontsize=8)
-    names = [label(name, 40) for name in shown.index]
+    # In words too, since a bar may be too short for its hatching to show.
+    doubts = np.where(shown["reliable"], "", " (unreliable)")
+    notes = [f"{p:.2g}{doubt}" for p, doubt in zip(shown["pvalue_adjusted"], doubts, strict=True)]
+    ax.bar_label(bars, notes, padding=3, fontsize=8, bbox={"fc": "white", "ec": "none", "pad": 1})
+    names = [label(name, _NAME_WIDTH) for name in shown.index]
     ax.set_yticks(range(len(shown)), names, fontsize=9, **text_style(names))
 
     key: list[Any] = [Patch(color=BLUE, label="significant"), Patch(color=GREY, label="not significant")]
-    if not shown["reliable"].all():
-        key.append(Patch(facecolor=GREY, edgecolor="white", hatch="////", label="unreliable"))
     if alpha := table.attrs.get("alpha"):
         key.append(
             ax.axvline(-np.log10(alpha), color=ORANGE, ls="dashed", zorder=0, label=f"alpha = {alpha:g}")
         )
-    ax.legend(handles=key, fontsize=8, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
+    ax.legend(handles=key, fontsize=8, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False)
     omitted = f" ({len(shown)} of {len(table)} predictors)" if len(shown) < len(table) else ""
     ax.set(xlabel=f"\N{MINUS SIGN}log10 of the adjusted p-value{omitted}", ylim=(len(shown) - 0.4, -0.6))
-    ax.set_xlim(0, 1.15 * max(ax.get_xlim()[1], 2))
+    ax.set_xlim(0, (1.15 if shown["reliable"].all() else 1.4) * max(ax.get_xlim()[1], 2))
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
@@ -118,8 +120,9 @@ def test_axes(figure: Figure) -> Axes:
     return _axes(figure, 4.4)
 
 
-def significance_axes(figure: Figure, n_predictors: int) -> Axes:
-    return _axes(figure, 1.2 + 0.3 * n_predictors)
+def significance_axes(figure: Figure, predictors: pd.Index) -> Axes:
+    n_lines = max((label(name, _NAME_WIDTH).count("\n") + 1 for name in predictors), default=1)
+    return _axes(figure, 1.2 + (0.12 + 0.15 * n_lines) * len(predictors))
 
 
 def _axes(figure: Figure, height: float) -> Axes:

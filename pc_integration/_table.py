@@ -5,11 +5,11 @@ from __future__ import annotations
 import difflib
 import gzip
 import os
-import unicodedata
+import re
 import warnings
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from typing import Any
 import pandas as pd
 
 from ._reading import binary, screening
+from ._reading.cells import tidy
 from ._reading.columns import Column, choose_decimal, parse_categories, parse_column
 from ._reading.decoding import decode
 from ._reading.layout import find_table
@@ -88,7 +89,7 @@ def read_table(
         keep=None if columns is None else _texts(columns),
         drop=_texts(drop),
         categorical=_texts(categorical),
-        missing=frozenset(_texts(missing)),
+        missing=frozenset(_texts(missing, str.strip)),
         header_line=header_line,
         skip_lines=frozenset(skip_lines),
         separator=separator,
@@ -115,15 +116,17 @@ class TableWarning(UserWarning):
 def check_names(wanted: Iterable[str], names: Sequence[str]) -> None:
     for name in wanted:
         if name not in names:
+            if all(part.strip() in names for part in name.split(",")):
+                raise ValueError(f"there is no column {name!r}; give each name apart, without commas")
             by_case = {known.casefold(): known for known in names}
             close = difflib.get_close_matches(name.casefold(), by_case, n=1)
             hint = f"did you mean {by_case[close[0]]!r}?" if close else f"there are {listing(names, 30)}"
             raise ValueError(f"there is no column {name!r}; {hint}")
 
 
-def _texts(values: Iterable[Any]) -> list[str]:
+def _texts(values: Iterable[Any], spell: Callable[[str], str] = tidy) -> list[str]:
     values = [values] if isinstance(values, str) else values
-    return list(dict.fromkeys(unicodedata.normalize("NFC", str(value)).strip() for value in values))
+    return list(dict.fromkeys(spell(str(value)) for value in values))
 
 
 @dataclass
@@ -170,6 +173,8 @@ class _Reader:
         if self.sheet is not None:
             raise ValueError("a sheet was asked for, but this is not an xlsx workbook")
         text = decode(content, self.encoding, self.notes)
+        if re.match(r'\s*(\[\s*)?\{\s*"|\s*<(!doctype|\?xml|html|table)\b', text, re.IGNORECASE):
+            raise ValueError("this is JSON, HTML or XML; save the table as CSV, xlsx or Parquet")
         self.separator = choose_separator(text, self.separator)
         return split(text, self.separator)
 
@@ -183,7 +188,7 @@ class _Reader:
             else ["" if blank else str(v).strip() for v, blank in zip(values, values.isna(), strict=True)]
             for _, values in stored.items()
         ]
-        return self._assemble([str(name) for name in stored], contents, range(1, len(stored) + 1))
+        return self._assemble([tidy(name) for name in stored], contents, range(1, len(stored) + 1))
 
     def _assemble(self, header: list[str], contents: Sequence[Any], lines: Sequence[int]) -> pd.DataFrame:
         names = [name or f"column {position}" for position, name in enumerate(header, 1)]

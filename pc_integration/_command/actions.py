@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import sys
-import unicodedata
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
@@ -25,6 +24,7 @@ from .._edges import with_support
 from .._export import as_json, check_destination, check_writable, node_link, write_graph
 from .._knowledge import Knowledge
 from .._plots import draw_significance, draw_test, significance_axes, test_axes
+from .._reading.cells import tidy
 from .._search import fci, pc
 from .._table import TableWarning, check_names, read_table
 from . import text
@@ -74,7 +74,7 @@ def discover(arguments: Namespace) -> None:
 
 def test(arguments: Namespace) -> None:
     _check_plot(arguments)
-    x, y, *given = names = [_as_read(name) for name in (arguments.x, arguments.y, *arguments.given)]
+    x, y, *given = names = [tidy(name) for name in (arguments.x, arguments.y, *arguments.given)]
     frame = _read(arguments, names, [])
     made = WGCM(frame, **_test_options(arguments))
     table = _describe(arguments, frame, made)
@@ -90,8 +90,8 @@ def test(arguments: Namespace) -> None:
 
 def select(arguments: Namespace) -> None:
     _check_plot(arguments)
-    target = _as_read(arguments.target)
-    if target in map(_as_read, arguments.drop):
+    target = tidy(arguments.target)
+    if target in map(tidy, arguments.drop):
         raise ValueError(f"{target!r} is the target, so it cannot be dropped")
     frame = _read(arguments, [*arguments.keep, target] if arguments.keep else None, arguments.drop)
     if reason := frame.attrs["left_out"].get(target):
@@ -99,6 +99,8 @@ def select(arguments: Namespace) -> None:
             f"the target {target!r} was left out ({reason}); to use it, list the columns with --keep"
         )
     check_names([target], list(frame))
+    if frame.shape[1] < 2:
+        raise ValueError(f"there is no column beside the target {target!r} to select from")
     options = _test_options(arguments)
     with warnings.catch_warnings(action="ignore"):  # feature_significance gives the same warnings
         table = _describe(arguments, frame, WGCM(frame, **options))
@@ -107,7 +109,8 @@ def select(arguments: Namespace) -> None:
         frame.drop(columns=target), frame[target], **question, **_running(arguments), **options
     )
     _plot(
-        arguments, lambda figure: draw_significance(found, top=None, ax=significance_axes(figure, len(found)))
+        arguments,
+        lambda figure: draw_significance(found, top=None, ax=significance_axes(figure, found.index)),
     )
     if arguments.json:
         predictors = [{"name": name, **row} for name, row in found.to_dict("index").items()]
@@ -147,10 +150,6 @@ def _describe(arguments: Namespace, frame: pd.DataFrame, made: WGCM | None) -> d
     types = stored if made is None else dict(made.column_types)
     _tell(arguments, text.column_types(types))
     return {"rows": len(frame), "columns": types, **frame.attrs}
-
-
-def _as_read(name: str) -> str:
-    return unicodedata.normalize("NFC", name).strip()
 
 
 def _test_options(arguments: Namespace) -> dict[str, Any]:

@@ -60,7 +60,8 @@ def selection(table: pd.DataFrame, target: str) -> str:
 
 
 def _edge_cells(found: nx.Graph, edge: Edge) -> list[str]:
-    cells = [str(edge), f"p = {edge.attributes['pvalue']:.2g}"]
+    pvalue = edge.attributes["pvalue"]  # 0 only by underflow
+    cells = [str(edge), f"p = {pvalue:.2g}" if pvalue else "p < 1e-300"]
     if "adjacency" in edge.attributes:
         arrow = f", this way in {edge.attributes['direction']:.0%}" if edge.is_one_way else ""
         cells.append(f"in {edge.attributes['adjacency']:.0%} of resamples{arrow}")

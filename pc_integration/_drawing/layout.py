@@ -152,7 +152,9 @@ def _s_curve(start: tuple[float, float], end: tuple[float, float]) -> np.ndarray
 def _pack(extents: list[np.ndarray]) -> tuple[list[np.ndarray], np.ndarray]:
     """Corners for the components, set in rows like words, and the extent of them all."""
     area = sum(np.prod(extent + _COMPONENT_SPACING) for extent in extents)
-    width = max([np.sqrt(area * _ASPECT) * 1.2] + [extent[0] for extent in extents])
+    width, widest = np.sqrt(area * _ASPECT) * 1.2, max((extent[0] for extent in extents), default=0.0)
+    if widest > 0.75 * width:  # a thin strip beside the main component would only strand a few nodes
+        width = widest
     corners, whole = [], np.zeros(2)
     x = y = 0.0
     for extent in extents:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 MISSING = frozenset({"", "?", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "\\N"})
@@ -38,6 +39,11 @@ _DATE = re.compile(rf"(?:[a-z]{{3,9}}, )?(?:{_DAY})(?:,?[ t]{_TIME})?|{_TIME}", 
 class Number(NamedTuple):
     value: float
     unit: str  # a currency, per cent or a short unit written beside it
+
+
+def tidy(text: object) -> str:
+    """One spelling for names and labels that look the same: composed accents and single blanks."""
+    return " ".join(unicodedata.normalize("NFC", str(text)).split())
 
 
 def parse_number(cell: str, decimal: str) -> Number | None:

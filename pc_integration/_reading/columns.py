@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .cells import MISSING, is_missing_number, parse_number
+from .cells import MISSING, is_missing_number, parse_number, tidy
 from .report import excerpt, option
 
 # With more distinct numbers than this, a column is a measurement and not a set of codes.
@@ -84,7 +84,7 @@ def parse_column(column: Column, decimal: str, missing: Collection[str], notes: 
 
 def parse_categories(column: Column, missing: Collection[str], notes: list[str]) -> pd.Series:
     labels = {
-        cell: " ".join(unicodedata.normalize("NFC", cell).split())
+        cell: tidy(cell)
         for cell in dict.fromkeys(column.cells)
         if cell not in MISSING and cell not in missing
     }

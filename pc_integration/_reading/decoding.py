@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections import Counter
 
 import charset_normalizer
 
-from .report import option
+from .report import excerpt, option
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = {
@@ -53,17 +54,39 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _guess_encoding(content: bytes, notes: list[str]) -> str:
-    text = content.decode("utf-8", "surrogateescape")
-    invalid = len(re.findall("[\udc80-\udcff]", text))
-    # Damaged UTF-8 stays UTF-8, and is refused: a code page would split its categories in two.
-    if not invalid or len(re.findall("[^\0-\x7f\udc80-\udcff]", text)) > invalid:
+    if _is_utf8(content):
         return "utf-8"
     # The numbers would drown the few words that tell the code pages apart.
-    words = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]", content) if not cell.isascii())
-    matches = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES, threshold=1.0)
+    words = Counter(cell for cell in re.split(rb"[,;\t\r\n]", content) if not cell.isascii())
+    # Damaged UTF-8 stays UTF-8, and is refused: a code page would split its categories in two.
+    if sum(count for word, count in words.items() if _is_utf8(word)) >= words.total() / 2:
+        return "utf-8"
+    sample = b" ".join(words)
+    pages = [page for page in _CODE_PAGES if page != "cp949" or _could_be_korean(sample)]
+    matches = charset_normalizer.from_bytes(sample, cp_isolation=pages, threshold=1.0)
     best = matches.best()
     # A few accented letters fit every Latin code page, and the western one is by far the commonest.
     western = any("cp1252" in match.could_be_from_charset and match.chaos < 0.1 for match in matches)
     encoding = "cp1252" if western or best is None else best.encoding
-    notes.append(f"not UTF-8, so read as {encoding}; if names look wrong, set {option(encoding=encoding)}")
+    example = excerpt(next(iter(words)).decode(encoding, "replace"))
+    notes.append(
+        f"not UTF-8, so read as {encoding}, which gives {example}; if that is misspelt, save the file as "
+        f"UTF-8 or name its encoding, as with {option(encoding=encoding)}"
+    )
     return encoding
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _could_be_korean(sample: bytes) -> bool:
+    """Korean seldom has Chinese characters, but Chinese and Cyrillic text read as Korean is full of them."""
+    text = sample.decode("cp949", "replace")
+    return (
+        len(re.findall("[\u4e00-\u9fff\uf900-\ufaff]", text)) <= len(re.findall("[\uac00-\ud7a3]", text)) / 10
+    )

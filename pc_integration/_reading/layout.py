@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
 from itertools import pairwise
 
-from .cells import MISSING, is_date, is_missing_number, is_number, unit_of
+from .cells import MISSING, is_date, is_missing_number, is_number, tidy, unit_of
 from .report import Row, excerpt, option
 
 _SAMPLE_ROWS = 200
@@ -179,7 +178,7 @@ def _pop_footer(rows: list[Row], fields: int) -> None:
 def _squared(header: Row | None, body: list[Row]) -> tuple[list[str], list[Row]]:
     fields = _usual_length(body)
     used = max(_extent(row) for row in body if len(row.cells) == fields)
-    names = [" ".join(unicodedata.normalize("NFC", c).split()) for c in header.cells] if header else []
+    names = [tidy(cell) for cell in header.cells] if header else []
     if len(names) == used + 1 and names[0] == "#":
         del names[0]  # numpy writes the header as a comment
     if header and len(names) == used - 1 and len({row.cells[0] for row in body}) == len(body):

@@ -17,6 +17,7 @@ _INDEX_NAME = re.compile(
     r"|unnamed: ?\d+(\.\d+)?|index|level_0|rownames|row[ _.]?(no|number|names?)?|#|n[or]\.?"
 )
 _IDENTIFIER_WORDS = {"id", "uid", "uuid", "identifier"}
+_CASE_NAMES = {"subject", "participant", "respondent", "patient"}
 _DATE_WORDS = {"date", "datetime", "timestamp", "datum", "fecha"}
 # A spreadsheet's day numbers from 1954 to 2119, and everything from 19000101 up, Unix times included.
 _DATE_RANGES = ((20_000, 80_000), (19_000_101, np.inf))
@@ -49,11 +50,20 @@ def reason_to_leave_out(name: str, values: pd.Series) -> str | None:
         return DATES
     if np.any(numbers != numbers.round()):
         return None
-    if named_identifier:
+    if named_identifier or (name.lower() in _CASE_NAMES and distinct == len(values) > _MANY):
         return "an identifier"
+    if distinct > _MANY and _are_compact_dates(numbers):
+        return DATES
     counts_up = distinct > _MANY and np.all(np.diff(numbers) == 1)
     named_index = _INDEX_NAME.fullmatch(name.lower()) and distinct > len(values) / 2
     return "row numbers" if counts_up or (named_index and (not name or distinct == len(values))) else None
+
+
+def _are_compact_dates(numbers: np.ndarray) -> bool:
+    """Whether all are like 20240131."""
+    years, months, days = numbers // 10_000, numbers // 100 % 100, numbers % 100
+    parts = (years, 1900, 2099), (months, 1, 12), (days, 1, 31)
+    return all(low <= part.min() and part.max() <= high for part, low, high in parts)
 
 
 def ends_with_totals(frame: pd.DataFrame) -> bool:

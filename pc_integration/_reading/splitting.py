@@ -15,6 +15,8 @@ from .report import Row, option
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "blanks"}
 _SPELT_OUT = {"tab": "\t", "\\t": "\t", "blank": " ", "space": " "}
 _SAMPLE_LINES = 200
+# A no-break space, as in text copied from a web page, is a blank unless it groups thousands.
+_BLANK = re.compile(r"\t|(?<!\d)\xa0|\xa0(?!\d{3}(?!\d))")
 
 
 def choose_separator(text: str, given: str | None) -> str:
@@ -45,7 +47,7 @@ def _lines(text: str) -> Iterator[str]:
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
     if separator == " ":
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+        lines = (_BLANK.sub(" ", line).strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     start = 1
     try:
