@@ -1,6 +1,6 @@
 """PC's arrows under each collider rule, beside RCoT's PC: the mean SHD to the true CPDAG.
 
-python -m benchmarks.arrows [--seeds 20] [--first-seed 0]
+python -m benchmarks.arrows [--seeds 10] [--first-seed 0]
 """
 
 from __future__ import annotations
@@ -42,7 +42,7 @@ def measure(search: Callable[[np.ndarray, float], nx.DiGraph], family: str, seed
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=20, help="graphs of each family")
+    parser.add_argument("--seeds", type=int, default=10, help="graphs of each family")
     parser.add_argument("--first-seed", type=int, default=0)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)

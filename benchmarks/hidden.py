@@ -1,6 +1,6 @@
 """FCI with hidden nodes, beside causal-learn's: under a d-separation oracle, then on simulated data.
 
-python -m benchmarks.hidden [--graphs 1000] [--seeds 10]
+python -m benchmarks.hidden [--graphs 1000] [--seeds 5]
 """
 
 from __future__ import annotations
@@ -120,7 +120,7 @@ def on_data(seeds: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--graphs", type=int, default=1000, help="graphs under the oracle")
-    parser.add_argument("--seeds", type=int, default=10, help="data sets of each family")
+    parser.add_argument("--seeds", type=int, default=5, help="data sets of each family")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     with threadpool_limits(1):

@@ -1,4 +1,4 @@
-"""More true nulls of the kinds that real tables bring. X and Y share their law given Z, with independent noise."""
+"""More true nulls, of the kinds that real tables bring. X and Y share their law given Z, but no noise."""
 
 from __future__ import annotations
 

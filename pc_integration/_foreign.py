@@ -99,7 +99,7 @@ class ForeignTest:
     ) -> list[Answer]:
         return [Answer(self._pvalue(x, y, tuple(sorted(given)))) for x, y in pairs]
 
-    def _known(self, x: int, y: int, given: Sequence[int], floor: float = 0.0) -> Answer | None:
+    def _known(self, x: int, y: int, given: Sequence[int]) -> Answer | None:
         return self._store.get(_key(x, y, given))
 
     def _remember(self, x: int, y: int, given: Sequence[int], answer: Answer) -> None:

@@ -53,7 +53,7 @@ def pc(
         Required edges, forbidden edges and tiers.
     colliders
         What decides a collider: "contrast", the larger p-value of the separating set with and without the
-        middle node; "max_p", the largest over more sets, which is slower and a little more accurate;
+        middle node; "max_p", the largest over more sets, which is slower and more accurate;
         "conservative", all separating sets, or else the triple stays open; "sepset", the first one found.
     n_jobs
         The number of processes, or -1 for one a core. It does not change the result.

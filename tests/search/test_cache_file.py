@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from causallearn.search.ConstraintBased.PC import pc as causallearn_pc
 from causallearn.utils import cit
 
 from pc_integration import pc
@@ -36,12 +37,22 @@ def count_calls(monkeypatch, owner, name, interrupt_at=None):
 
 
 @pytest.mark.parametrize(
-    ("test", "method"), [("wgcm", (WGCM, "_answers")), ("fisherz", (cit.FisherZ, "__call__"))]
+    ("test", "method"), [("wgcm", (WGCM, "_run")), ("fisherz", (cit.FisherZ, "__call__"))]
 )
 def test_a_second_run_tests_nothing(test, method, table, path, monkeypatch):
     first = pc(table, test=test, cache_path=path)
     calls = count_calls(monkeypatch, *method)
     assert everything(pc(table, test=test, cache_path=path)) == everything(first)
+    assert not calls
+
+
+def test_causal_learns_search_resumes_too(table, path, monkeypatch):
+    def search():
+        return causallearn_pc(table.to_numpy(), 0.05, "wgcm", show_progress=False, cache_path=path).G.graph
+
+    first = search()
+    calls = count_calls(monkeypatch, WGCM, "_run")
+    assert np.array_equal(search(), first)
     assert not calls
 
 
@@ -76,10 +87,10 @@ def test_a_killed_run_resumes_to_the_same_graph(table, path, tmp_path, monkeypat
         assert run.stdout.readline() == "saved\n"
         run.kill()
     expected = everything(pc(table))
-    calls = count_calls(monkeypatch, WGCM, "_answers")
+    calls = count_calls(monkeypatch, WGCM, "_run")
     assert everything(pc(table, cache_path=path)) == expected
     assert calls
-    assert all(given for _, _, given, _ in calls)
+    assert all(given for _, (_, _, given), *_ in calls)
 
 
 @pytest.mark.parametrize("test", ["wgcm", "fisherz"])

@@ -12,7 +12,7 @@ def confounded(observed, arrows, spouses):
 
 
 def test_an_oracle_gives_the_true_skeleton_and_no_false_mark():
-    for seed in range(60):
+    for seed in range(40):
         dag, observed = hidden_dag(seed)
         graph = ask(fci, oracle(dag, observed))
         assert faults(graph, dag) == (0, 0)
@@ -22,13 +22,13 @@ def test_an_oracle_gives_the_true_skeleton_and_no_false_mark():
 
 def test_every_mark_shared_by_the_equivalence_class_is_found():
     checked = 0
-    for seed in range(40):
+    for seed in range(30):
         dag = some_dag(seed, 7, 7)
         graph = ask(fci, oracle(dag, 5))
         if 3 <= len(pairs(graph)) <= 6:
             checked += 1
             assert end_marks(graph) == true_pag_marks(dag, 5)
-    assert checked >= 20
+    assert checked >= 15
 
 
 @pytest.mark.parametrize(

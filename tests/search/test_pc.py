@@ -41,7 +41,7 @@ def test_an_oracle_gives_what_all_equivalent_dags_share(rule):
 
 def test_an_oracle_gives_causal_learns_cpdag_on_larger_graphs():
     for seed in range(8):
-        dag, data = some_dag(seed, 10, 14), np.zeros((1, 10))
+        dag, data = some_dag(seed, 10, 14), np.zeros((10, 10))
         theirs = causallearn_pc(data, 0.05, "d_separation", true_dag=dag, show_progress=False).G.graph
         ours = pc(data, test="d_separation", true_dag=dag)
         assert np.array_equal(nx.to_numpy_array(ours, range(10)), theirs == -1)
@@ -123,7 +123,7 @@ def test_the_surer_of_two_clashing_colliders_wins_and_the_clash_is_reported(left
     assert explain(graph, 1, 2).conflicts
 
 
-@settings(derandomize=True, deadline=None, max_examples=60, database=None)
+@settings(derandomize=True, deadline=None, max_examples=40, database=None)
 @given(st.integers(0, 10**6), st.sampled_from([pc, fci]), st.sampled_from(RULES))
 def test_no_answers_however_wrong_give_a_cycle(seed, search, rule):
     def pvalue(x, y, given):

@@ -10,7 +10,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from pc_integration import bootstrap, fci, pc
-from wgcm_ci import WGCM, _parallel
+from wgcm_ci import WGCM, _parallel, feature_significance
 from wgcm_ci._parallel import Pool
 
 from .test_invariance import everything
@@ -108,6 +108,11 @@ def test_joblibs_dask_backend(client, table, tmp_path):
 def test_bootstrap_on_dask(test, client, table):
     options = {"test": test, "n_resamples": 3, "max_depth": 1}
     assert everything(bootstrap(table, client=client, **options)) == everything(bootstrap(table, **options))
+
+
+def test_feature_significance_on_dask(client, table):
+    X, y = table[list("abc")], table["g"]
+    assert feature_significance(X, y, client=client).equals(feature_significance(X, y))
 
 
 def test_a_worker_killed_in_mid_run(client, table, tmp_path):
