@@ -70,7 +70,8 @@ def _functions_of_one(columns: list[Column], varying: list[int]) -> dict[int, st
 
 def _relation(columns: list[Column], k: int, j: int) -> str:
     both = _some_rows(columns, [k, j], _CONFIRMED_ROWS)
-    target, source = both[:, ~np.isnan(both).any(axis=0)]
+    both = both[:, ~np.isnan(both).any(axis=0)]
+    target, source = both[0], both[1]
     if len(target) < 10:
         return ""
     if min(np.abs(target - source).max(), np.abs(target + source).max()) < 1e-5:

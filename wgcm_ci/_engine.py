@@ -67,8 +67,9 @@ class Engine:
 
         rows = self.cache.get(("complete", gaps), complete)
         if len(rows) < FEWEST_ROWS:
+            names = listed(repr(self.columns[j].name) for j in gaps)
             raise TooFewRowsError(
-                f"Too few rows: {len(rows)} are complete in {listed(repr(self.columns[j].name) for j in gaps)}, "
+                f"Too few rows: {len(rows)} are complete in {names}, "
                 f"and a test needs at least {FEWEST_ROWS}. Drop a column, or fill in its missing values."
             )
         return Sample(self.columns, self.options, self.cache, ("complete", gaps), rows)
@@ -85,8 +86,8 @@ class Engine:
             auxiliary, main = sample.split(number)
             if min(auxiliary.size, main.size) < _FEWEST_SPLIT_ROWS:
                 raise ValueError(
-                    f"est_fraction={options.est_fraction} splits the rows into {auxiliary.size} and {main.size}, "
-                    f"and each part needs at least {_FEWEST_SPLIT_ROWS}. Move it towards 0.5."
+                    f"est_fraction={options.est_fraction} splits the rows into {auxiliary.size} and "
+                    f"{main.size}, and each part needs at least {_FEWEST_SPLIT_ROWS}. Move it towards 0.5."
                 )
             shared = batch if options.n_splits == 1 else {}  # many splits' bases would not fit in memory
             make_weights = partial(estimated_weights, _given(shared, auxiliary, zs), main, xs=xs, ys=ys)

@@ -123,7 +123,7 @@ def _favouring_trends(
     weights: Weights,
     leads: tuple[list[int], list[int]],
 ) -> tuple[float, int]:
-    """Weighted Bonferroni over two maxima, so that an ordinal column's many indicators do not drown its trend."""
+    """Weighted Bonferroni over two maxima, lest an ordinal column's many indicators drown its trend."""
     positions = np.arange(statistics.size).reshape(statistics.shape)[np.ix_(*leads)].ravel()
     theirs = weights._replace(rows=weights.rows[positions]) if weights.paired else weights
     trend, k, _ = _of_maximum(

@@ -55,7 +55,7 @@ class Options:
 
 
 def make_options(given: dict[str, Any]) -> Options:
-    defaults = {field.name: field.default for field in fields(Options)}
+    defaults: dict[str, Any] = {field.name: field.default for field in fields(Options)}
     for name in given:
         if name not in defaults:
             close = difflib.get_close_matches(name, [*defaults, "cache_path"], n=1)

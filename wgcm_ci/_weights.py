@@ -108,7 +108,7 @@ def _quantile_rows(variable: Variable, count: int) -> list[int]:
 
 def _category_rows(variable: Variable) -> list[int]:
     levels = [1] if variable.levels == 2 else range(min(variable.levels, _MOST_CATEGORY_WEIGHTS))
-    return [int((variable.codes == level).argmax()) for level in levels]
+    return [int(np.argmax(variable.codes == level)) for level in levels]
 
 
 def _users_weights(given: Given) -> Weights:

@@ -18,7 +18,7 @@ def cell_codes(given: Given) -> np.ndarray | None:
     def build() -> np.ndarray | None:
         cells = np.zeros(given.sample.size, dtype=np.intp)
         for variable in given.variables:
-            cells = cells * variable.levels + variable.codes
+            cells = cells * variable.levels + np.asarray(variable.codes)
             renumbered = np.cumsum(np.bincount(cells) > 0) - 1
             if len(given.zs) > 1 and renumbered[-1] >= given.sample.size / _ROWS_A_CELL:
                 return None

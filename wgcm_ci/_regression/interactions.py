@@ -23,7 +23,8 @@ def pair_scores(lows: np.ndarray, residual: np.ndarray) -> np.ndarray:
 
 def best_product(signs: np.ndarray, residual: np.ndarray) -> tuple[tuple[int, ...], int]:
     """The three to five rows whose product is closest to the residual, and how many sets were tried."""
-    best, chosen, tried = -1.0, (0, 1, 2), 0
+    chosen: tuple[int, ...] = (0, 1, 2)
+    best, tried = -1.0, 0
     count = len(signs)
     few = min(count, _SCANNED_IN_FULL)
     heads = [(i,) for i in range(count - 2)] + [

@@ -104,7 +104,8 @@ def _factorise(sample: Sample, terms: dict[Term, Basis]) -> _Factor:
         for tier in range(len(basis.ends))
     )
     order: list[int] = []
-    starts, coarser, threshold = [], [], []
+    starts: list[int] = []
+    coarser, threshold = [], []
     latest: dict[Term, int] = {}
     for level, offset, tier, term in tiers:
         ends = terms[term].ends
