@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 from causallearn.search.ConstraintBased.PC import pc
 
 
 def rcot_pvalue(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> float:
     from andrey.core.ci import make_indep_test
 
-    data = np.column_stack([x, y, z])
+    # RCoT takes numbers alone, so it gets the codes of categories.
+    table = pd.concat([pd.DataFrame(part) for part in (x, y, z)], axis=1, ignore_index=True)
+    data = table.apply(lambda c: c.cat.codes if c.dtype == "category" else c).to_numpy(dtype=float)
     return float(make_indep_test("rcot", data)(0, 1, range(2, data.shape[1])))
 
 
