@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg import lapack
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 _BATCH = 512
 _MOST_BATCHES = 64
-_RELATIVE_ERROR = 0.015
+_RELATIVE_ERROR = 0.02
+_COMMON = 0.5
 
 
 def bonferroni(maximum: float, count: int, sides: int) -> float:
@@ -26,23 +29,39 @@ def gaussian_maximum(maximum: float, correlation: np.ndarray, sides: int, seed: 
     single = sides * float(ndtr(-maximum))
     if count == 1 or single in (0.0, 1.0):
         return single
-    root = _square_root(correlation)
+    root = _square_root(correlation).astype(np.float32)
+    correlation = correlation.astype(np.float32)
     generator = np.random.default_rng(seed)
-    shares = np.empty(0)
-    for _ in range(_MOST_BATCHES):
-        draws = generator.standard_normal((_BATCH, root.shape[1])) @ root.T
+
+    def draw() -> np.ndarray:
+        return generator.standard_normal((_BATCH, count), dtype=np.float32) @ root.T
+
+    def exceeding(draws: np.ndarray) -> np.ndarray:
+        return np.count_nonzero((np.abs(draws) if sides == 2 else draws) >= maximum, axis=1)
+
+    def shares() -> np.ndarray:
+        draws, rows = draw(), np.arange(_BATCH)
         chosen = (
-            (np.arange(_BATCH) + len(shares)) % count
-            if count <= _BATCH / 8
-            else generator.integers(count, size=_BATCH)
+            (rows + generator.integers(count)) % count if count <= _BATCH else generator.choice(count, _BATCH)
         )
         tail = -ndtri_exp(np.log1p(-generator.random(_BATCH)) + log_ndtr(-maximum))
-        draws += (tail - draws[np.arange(_BATCH), chosen])[:, None] * correlation[chosen]
-        exceeding = ((np.abs(draws) if sides == 2 else draws) >= maximum).sum(axis=1)
-        shares = np.concatenate([shares, 1 / np.maximum(exceeding, 1)])
-        if shares.std() < _RELATIVE_ERROR * shares.mean() * np.sqrt(len(shares)):
+        draws += (tail.astype(np.float32) - draws[rows, chosen])[:, None] * correlation[chosen]
+        return 1 / np.maximum(exceeding(draws), 1)
+
+    # A common event is cheaper to count than to weight.
+    if single * count > 1 and np.mean(exceeding(draw()) > 0) > _COMMON:
+        return max(single, _mean(lambda: exceeding(draw()) > 0))
+    return min(1.0, single * count * _mean(shares))
+
+
+def _mean(batch: Callable[[], np.ndarray]) -> float:
+    """Of as many batches as its relative standard error needs."""
+    values = batch()
+    for _ in range(_MOST_BATCHES):
+        if values.std() < _RELATIVE_ERROR * values.mean() * np.sqrt(len(values)):
             break
-    return min(1.0, single * count * float(shares.mean()))
+        values = np.concatenate([values, batch()])
+    return float(values.mean())
 
 
 def _square_root(correlation: np.ndarray) -> np.ndarray:
