@@ -17,17 +17,19 @@ from causallearn.utils.cit import CIT_Base
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
 from wgcm_ci import WGCM
+from wgcm_ci._columns import FEWEST_ROWS
+from wgcm_ci._engine import TooFewRowsError
 from wgcm_ci._parallel import Pool
 
 from ._colliders import Rule
 from ._columns import Table, as_table
 from ._knowledge import Knowledge
+from ._make_test import make_test, on_rows
 from ._progress import Progress
 from ._run import Kind, Plan, is_count, make_plan, run
-from ._tester import Test, make_test, on_rows
+from ._tester import Test
 
 _KINDS: dict[str, Kind] = {"pc": "CPDAG", "fci": "PAG"}
-_FEWEST_ROWS = 20
 
 
 def bootstrap(
@@ -37,7 +39,7 @@ def bootstrap(
     algorithm: Literal["pc", "fci"] = "pc",
     n_resamples: int = 100,
     fraction: float = 0.5,
-    random_state: int = 0,
+    random_state: int | None = 0,
     test: str | CIT_Base = "wgcm",
     max_depth: int | None = None,
     knowledge: Knowledge | BackgroundKnowledge | None = None,
@@ -58,7 +60,7 @@ def bootstrap(
     fraction
         The share of the rows in each subset.
     random_state
-        Seeds the choice of rows.
+        Seeds the choice of rows; None for a fresh seed.
 
     Returns
     -------
@@ -73,7 +75,7 @@ def bootstrap(
     plan = make_plan(_KINDS[algorithm], table, alpha, max_depth, knowledge, colliders)
     made = make_test(table, plan.columns, test, None, test_options)
     job = _Job(plan, made, None if isinstance(made, WGCM) else table, test_options, len(table), size)
-    seeds = np.random.SeedSequence(int(random_state)).spawn(n_resamples)
+    seeds = np.random.SeedSequence(random_state).spawn(n_resamples)
     counts: Counter[tuple[int, int, str]] = Counter()
     with Progress(progress, "search") as bar, Pool(job, n_jobs=n_jobs, client=client) as pool:
         bar.begin("bootstrap", n_resamples)
@@ -106,8 +108,13 @@ def _search_subset(job: _Job, seed: np.random.SeedSequence) -> set[tuple[int, in
     """What one search adds to the counts: the columns of an arc, and the name of a share."""
     rows = np.sort(np.random.default_rng(seed).choice(job.rows, job.size, replace=False))
     test = on_rows(job.test, job.table, job.plan.columns, rows, job.options)
-    # A pool that is not entered starts no workers.
-    graph = run(job.plan, test, Pool(test), Progress(False, "test"))
+    try:
+        graph = run(job.plan, test, Pool(test), Progress(False, "test"))
+    except TooFewRowsError as error:
+        raise TooFewRowsError(
+            f"A subset of {job.size} of the {job.rows} rows cannot be searched, and a larger fraction= "
+            f"may help. {error}"
+        ) from None
     column = {label: j for j, label in enumerate(job.plan.labels)}
     events = set()
     for cause, effect, arc in graph.edges(data=True):
@@ -126,7 +133,7 @@ def _check_arguments(
         raise ValueError(f"algorithm must be one of {[*_KINDS]}, not {algorithm!r}.")
     if not is_count(n_resamples) or n_resamples == 0:
         raise ValueError(f"n_resamples must be a whole number from 1, not {n_resamples!r}.")
-    if not is_count(random_state):
+    if random_state is not None and not is_count(random_state):
         raise ValueError(f"random_state must be a whole number from 0, not {random_state!r}.")
     if isinstance(test, CIT_Base) and not isinstance(test, WGCM):
         raise TypeError("bootstrap makes a test for each subset of the rows, so give test by its name.")
@@ -138,9 +145,9 @@ def _subset_size(rows: int, fraction: Any) -> int:
     if not isinstance(fraction, numbers.Real) or not 0 < float(fraction) < 1:
         raise ValueError(f"fraction must be a number between 0 and 1, such as 0.5, not {fraction!r}.")
     size = min(round(rows * float(fraction)), rows - 1)
-    if size < _FEWEST_ROWS:
+    if size < FEWEST_ROWS:
         raise ValueError(
-            f"fraction={fraction} of {rows} rows leaves {size}, and a search needs {_FEWEST_ROWS}. "
+            f"fraction={fraction} of {rows} rows leaves {size}, and a search needs {FEWEST_ROWS}. "
             "Raise fraction, or bring more rows."
         )
     return size

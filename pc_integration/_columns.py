@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from collections.abc import Hashable
 from typing import Any, TypeAlias
@@ -15,6 +16,10 @@ Table: TypeAlias = np.ndarray | pd.DataFrame
 
 
 def as_table(data: Any) -> Table:
+    if isinstance(data, str | os.PathLike):
+        raise TypeError(f"data must be a table, not a file's name. Pass read_table({os.fspath(data)!r}).")
+    if isinstance(data, list | tuple) and len({np.shape(row) for row in data}) > 1:
+        raise ValueError("The rows of data have unequal lengths. Fill the gaps with NaN.")
     table = data if isinstance(data, pd.DataFrame) else np.asanyarray(data)
     if table.ndim != 2:
         raise ValueError(

@@ -10,7 +10,7 @@ from typing import Any
 
 import networkx as nx
 
-from ._convert import from_causallearn
+from ._convert import as_networkx, from_causallearn
 from ._equivalence import cpdag_of, pag_of
 from ._graphs import Mark, Marks, directed_part, kind_of, marks_of
 
@@ -55,7 +55,7 @@ def compare(found: Any, truth: Any, *, equivalence: bool = True) -> Comparison:
     as hidden. `equivalence=False` keeps the DAG, which suits a search that had knowledge. If either graph is
     undirected, only adjacencies count.
     """
-    found, truth = _as_networkx(found, truth), _as_networkx(truth, found)
+    found, truth = _named_like(found, truth, "found"), _named_like(truth, found, "truth")
     ours, true = marks_of(found), _with_names_of(found, marks_of(truth))
     kind = _kind(found, ours) if equivalence else "DAG"
     dag = _as_dag(truth, true)
@@ -74,11 +74,11 @@ def compare(found: Any, truth: Any, *, equivalence: bool = True) -> Comparison:
     return _score(ours, {u: true.get(u, {}) for u in ours})
 
 
-def _as_networkx(graph: Any, other: Any) -> nx.Graph:
+def _named_like(graph: Any, other: Any, argument: str) -> nx.Graph:
     """causal-learn's default names X1, X2, ... stand for columns, where the other graph's order is sure."""
     if isinstance(graph, nx.Graph):
         return graph
-    named = from_causallearn(graph)
+    named = as_networkx(graph, argument)
     default = list(named) == [f"X{j + 1}" for j in range(len(named))]
     if default and isinstance(other, nx.Graph) and set(other).isdisjoint(named):
         if all(isinstance(node, Integral) for node in other):

@@ -24,14 +24,14 @@ _MARKS = {code: mark for mark, code in _CODES.items()}
 
 
 def from_causallearn(graph: Any, names: Iterable[Hashable] | None = None) -> nx.DiGraph:
-    """Convert a `GeneralGraph`, or the result of causal-learn's `pc`, `cdnod` or `fci`, to networkx.
+    """Convert a `GeneralGraph`, or the result of causal-learn's `pc`, `cdnod`, `fci` or `ges`, to networkx.
 
     The nodes keep their names, X1, X2, ... by default, unless `names` gives one for each in order.
     """
-    general = graph[0] if isinstance(graph, tuple) and graph else getattr(graph, "G", graph)
-    if not isinstance(general, GeneralGraph):
+    if (general := _general_graph(graph)) is None:
         raise TypeError(f"Expected a graph of causal-learn, not {type(graph).__name__}.")
-    nodes = general.get_node_names() if names is None else list(names)
+    # Not get_node_names, which in causal-learn's Dag returns methods.
+    nodes = [node.get_name() for node in general.get_nodes()] if names is None else list(names)
     if not len(set(nodes)) == len(nodes) == general.get_num_nodes():
         raise ValueError(f"names must hold {general.get_num_nodes()} different names, not {nodes}.")
     marks: Marks = {node: {} for node in nodes}
@@ -41,9 +41,27 @@ def from_causallearn(graph: Any, names: Iterable[Hashable] | None = None) -> nx.
         marks[nodes[i]][nodes[j]] = _MARKS[general.graph[j, i]]
     if general.is_pag():
         return to_networkx(marks, "PAG")
-    return to_networkx(
-        marks, "CPDAG" if isinstance(graph, CausalGraph) or general.is_pattern() else kind_of(marks)
-    )
+    is_class = isinstance(graph, CausalGraph | dict) or general.is_pattern()
+    return to_networkx(marks, "CPDAG" if is_class else kind_of(marks))
+
+
+def as_networkx(graph: Any, argument: str) -> nx.Graph:
+    """A networkx graph as it is, or one of causal-learn's converted."""
+    if isinstance(graph, nx.Graph):
+        return graph
+    if _general_graph(graph) is None:
+        raise TypeError(
+            f"{argument} must be a networkx graph or one of causal-learn's, not {type(graph).__name__}. "
+            "networkx.DiGraph makes one from a list of (cause, effect) pairs, or from an adjacency matrix."
+        )
+    return from_causallearn(graph)
+
+
+def _general_graph(result: Any) -> GeneralGraph | None:
+    match result:
+        case (GeneralGraph() as graph) | [GeneralGraph() as graph, *_] | {"G": GeneralGraph() as graph}:
+            return graph
+    return result.G if isinstance(result, CausalGraph) else None
 
 
 def to_causallearn(graph: nx.Graph) -> GeneralGraph:

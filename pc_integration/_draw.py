@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 from matplotlib.axes import Axes
 
-from ._compare import _as_networkx, compare
+from ._compare import _named_like, compare
 from ._drawing.canvas import BLUE, GREY, ORANGE, PURPLE, Pen, Picture, Stroke
 from ._edges import Edge, edges_of, is_bootstrap, with_support
 

@@ -10,7 +10,7 @@ from typing import Any
 import networkx as nx
 
 from ._colliders import Verdicts
-from ._convert import from_causallearn
+from ._convert import as_networkx
 from ._graphs import Mark, Marks, directed_part, is_directed, marks_of
 from ._meek import orient_cpdag
 from ._zhang import orient_pag
@@ -27,7 +27,7 @@ def to_dag(graph: Any) -> nx.DiGraph:
     ValueError
         If `graph` is a PAG or a skeleton, or if no such DAG exists.
     """
-    graph = graph if isinstance(graph, nx.Graph) else from_causallearn(graph)
+    graph = as_networkx(graph, "graph")
     marks = marks_of(graph)
     _check_extensible(graph, marks)
     dag = nx.DiGraph(kind="DAG")

@@ -71,13 +71,18 @@ def _is_collection(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
+def _are_names(values: Iterable[Any]) -> bool:
+    return all(isinstance(value, Hashable) for value in values)
+
+
 def _edges(pairs: Any, argument: str) -> tuple[Edge, ...]:
     form = f"{argument} must be a list of (cause, effect) pairs, such as [('age', 'income')]"
     if not _is_collection(pairs):
         raise TypeError(f"{form}, not {pairs!r}.")
     edges = []
     for pair in pairs:
-        if not _is_collection(pair) or isinstance(pair, Set) or len(edge := tuple(pair)) != 2:
+        edge = tuple(pair) if _is_collection(pair) and not isinstance(pair, Set) else ()
+        if len(edge) != 2 or not _are_names(edge):
             raise TypeError(f"{form}, but it holds {pair!r}.")
         if edge[0] == edge[1]:
             raise ValueError(f"{argument} has an edge from {edge[0]!r} to itself.")
@@ -87,7 +92,9 @@ def _edges(pairs: Any, argument: str) -> tuple[Edge, ...]:
 
 def _tiers(tiers: Any) -> tuple[tuple[Hashable, ...], ...]:
     in_order = _is_collection(tiers) and not isinstance(tiers, Set | dict)
-    if not in_order or not all(map(_is_collection, tiers := list(tiers))):
+    if in_order:
+        tiers = [list(tier) if _is_collection(tier) else tier for tier in tiers]
+    if not in_order or not all(isinstance(tier, list) and _are_names(tier) for tier in tiers):
         raise TypeError(
             f"tiers must be a list of lists of columns, such as [['age'], ['income']], not {tiers!r}."
         )

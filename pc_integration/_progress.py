@@ -32,6 +32,7 @@ class Progress:
         self._stage, self._total, self._done = stage, total, 0
         if self._bar is not None:
             self._bar.set_description(stage, refresh=False)
+            self._bar.initial = 0  # reset keeps it, and the rate would come out negative
             self._bar.reset(total)
 
     def advance(self, steps: int = 1) -> None:

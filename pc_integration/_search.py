@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import os
-import warnings
 from typing import Any
 
 import networkx as nx
 from causallearn.utils.cit import CIT_Base
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
-from wgcm_ci import WGCMWarning
 from wgcm_ci._parallel import Pool
+from wgcm_ci._warnings import warn
 
 from ._colliders import Rule
 from ._columns import Table, as_table
 from ._knowledge import Knowledge
+from ._make_test import make_test
 from ._progress import Progress
 from ._run import Plan, make_plan, run
-from ._tester import Test, make_test
+from ._tester import Test
 
 _EDGES_NAMED = 5
 
@@ -140,9 +140,7 @@ def _warn_of_unreliable_edges(graph: nx.Graph) -> None:
     edges = nx.Graph(graph).edges(data="reliable")
     if doubtful := [f"{u} - {v}" for u, v, reliable in edges if not reliable]:
         named = ", ".join(doubtful[:_EDGES_NAMED]) + (", ..." if len(doubtful) > _EDGES_NAMED else "")
-        warnings.warn(
+        warn(
             f"{len(doubtful)} of {len(edges)} edges rest on unreliable tests and may be spurious: {named}. "
-            "They have reliable=False, and explain(graph, a, b) gives the reason.",
-            WGCMWarning,
-            stacklevel=4,
+            "They have reliable=False, and explain(graph, a, b) gives the reason."
         )

@@ -12,6 +12,8 @@ import uuid
 from collections.abc import Callable
 from typing import Any
 
+from threadpoolctl import ThreadpoolController
+
 from ._threads import single_thread
 
 try:
@@ -27,6 +29,8 @@ class Cluster:
     def __init__(self, client: Client, payload: bytes) -> None:
         if not isinstance(client, Client):
             raise TypeError(f"client must be a distributed.Client, not {client!r}.")
+        if client.status != "running":
+            raise ValueError(f"client is {client.status}. Pass a client that is connected to a cluster.")
         self._client = client
         self._name = f"wgcm-ci-{uuid.uuid4().hex}"
         self._running: list[Any] = []
@@ -53,18 +57,19 @@ class _Parcel(WorkerPlugin):
     def __init__(self, payload: bytes) -> None:
         self._payload = payload
         self._shared: Any = None
+        self._openmp: Any = None
 
-    def open(self) -> Any:
-        """Unpickled by the first task: imports would stall the worker's event loop in `setup`."""
+    def apply(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        """The first task unpickles the payload: imports would stall the worker's event loop in `setup`."""
         if self._payload:
             self._shared, self._payload = pickle.loads(self._payload), b""
-        return self._shared
+            self._openmp = ThreadpoolController().select(user_api="openmp")
+        with single_thread(), self._openmp.limit(limits=1):
+            return function(self._shared, *arguments)
 
 
 def _call(name: str, call: bytes) -> Any:
     function, arguments = pickle.loads(call)
     parcel: Any = get_worker().plugins[name]
     with _turn:
-        shared = parcel.open()
-        with single_thread():
-            return function(shared, *arguments)
+        return parcel.apply(function, arguments)

@@ -5,8 +5,8 @@
             ...
 
 `function` must be importable, and the shared object, the tasks and the results picklable. Each worker keeps
-its copy of the shared object, and so its caches, until the pool closes. Workers use one BLAS and OpenMP
-thread each; the calling process sees to its own.
+its copy of the shared object, and so its caches, until the pool closes. While there are workers, every
+task runs with one BLAS and OpenMP thread, also in the calling process.
 """
 
 from __future__ import annotations
@@ -26,6 +26,9 @@ from typing import Any, Generic, Self, TypeVar
 import cloudpickle
 import joblib
 from joblib.externals.loky import ProcessPoolExecutor, process_executor
+from threadpoolctl import ThreadpoolController
+
+from ._threads import single_thread
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -80,6 +83,7 @@ class Pool(Generic[Shared]):
         workers = self._workers
         started: deque[Any] = deque()
         size, exhausted = 1, False
+        openmp = ThreadpoolController().select(user_api="openmp")  # a user's regressor may use it
         while started or not exhausted:
             may_start = not exhausted and len(started) < _AHEAD * (workers.count + 1)
             send = may_start and workers.have_room(_QUEUED)
@@ -89,7 +93,8 @@ class Pool(Generic[Shared]):
                     exhausted = True
                 elif work_here and not send:
                     started.append(Future())
-                    started[-1].set_result(_run_batch(self._shared, function, batch))
+                    with single_thread(), openmp.limit(limits=1):
+                        started[-1].set_result(_run_batch(self._shared, function, batch))
                 else:
                     started.append(workers.submit(_run_batch, function, batch))
             else:

@@ -5,6 +5,7 @@ import pytest
 from causallearn.utils import cit
 
 from pc_integration import Knowledge, bootstrap
+from wgcm_ci import WGCMWarning
 
 
 @pytest.fixture
@@ -70,3 +71,15 @@ def test_knowledge_reaches_every_search(collider):
 def test_bad_arguments_are_named(options, collider):
     with pytest.raises((ValueError, TypeError), match=next(iter(options))):
         bootstrap(collider, **options)
+
+
+def test_warnings_come_once_and_at_the_callers_line(collider):
+    with pytest.warns(WGCMWarning, match="flat") as caught:
+        bootstrap(collider.assign(flat=1), test="fisherz", n_resamples=2, random_state=None)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("ignore:Missing values")
+def test_a_column_too_sparse_for_a_subset_is_named(collider):
+    with pytest.raises(ValueError, match=r"subset of 200 of the 400 rows.*fraction.*'loner'"):
+        bootstrap(collider.assign(loner=collider["loner"][:24]), n_resamples=2)

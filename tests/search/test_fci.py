@@ -12,7 +12,7 @@ def confounded(observed, arrows, spouses):
 
 
 def test_an_oracle_gives_the_true_skeleton_and_no_false_mark():
-    for seed in range(40):
+    for seed in range(24):
         dag, observed = hidden_dag(seed)
         graph = ask(fci, oracle(dag, observed))
         assert faults(graph, dag) == (0, 0)

@@ -3,8 +3,11 @@
 import networkx as nx
 import numpy as np
 import pytest
+from causallearn.graph.Dag import Dag
+from causallearn.graph.GraphNode import GraphNode
 from causallearn.search.ConstraintBased.FCI import fci as causallearn_fci
 from causallearn.search.ConstraintBased.PC import pc as causallearn_pc
+from causallearn.search.ScoreBased.GES import ges
 from causallearn.utils.DAG2CPDAG import dag2cpdag
 
 from pc_integration import compare, fci, from_causallearn, pc, skeleton, to_causallearn, to_dag
@@ -103,3 +106,21 @@ def test_to_dag_gives_a_member_of_the_class():
 def test_to_dag_says_why_there_is_none(graph, message):
     with pytest.raises(ValueError, match=message):
         to_dag(graph)
+
+
+def test_causal_learns_dag_keeps_its_names():
+    a, b, c = nodes = [GraphNode(name) for name in "abc"]
+    dag = Dag(nodes)
+    dag.add_directed_edge(a, c)
+    dag.add_directed_edge(b, c)
+    assert kinds(from_causallearn(dag)) == {("a", "c"): "-->", ("b", "c"): "-->"}
+
+
+def test_the_result_of_ges_is_a_cpdag():
+    walk = np.random.default_rng(0).normal(size=(300, 3)).cumsum(axis=1)
+    assert compare(ges(walk), dag_of(3, [(0, 1), (1, 2)])).shd == 0
+
+
+def test_what_is_no_graph_is_named():
+    with pytest.raises(TypeError, match=r"truth must be a networkx graph.*not list"):
+        compare(nx.DiGraph(["ab"]), [("a", "b")])

@@ -79,6 +79,8 @@ def test_knowledge_is_obeyed_however_wrong(seed, search):
         ({"tiers": [["a"], ["a"]]}, r"'a'.*more than one tier"),
         ({"forbidden": [("a", "a")]}, "'a' to itself"),
         ({"required": ("ab", "cd")}, "pairs"),
+        ({"required": [(["a", "b"], "c")]}, "pairs"),
+        ({"tiers": [[["a"]]]}, "list of lists"),
         ({"tiers": ["age", "income"]}, "list of lists"),
     ],
 )

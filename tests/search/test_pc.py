@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from benchmarks.scenarios import linear, structural_model
 from pc_integration import explain, fci, pc, skeleton
+from pc_integration._progress import Progress
 from wgcm_ci import WGCMWarning
 
 from .oracles import (
@@ -191,6 +192,10 @@ def test_a_random_test_is_repeatable_and_leaves_the_callers_state(table):
         ({"test": "fisherz", "max_dept": 1}, TypeError, "max_dept"),
         ({"test": "kci", "kernelz": "Linear"}, TypeError, "kernelZ"),
         ({"test": "wgcm", "regresor": "linear"}, TypeError, "regresor"),
+        ({"max_k": 1}, TypeError, "max_k.*max_depth="),
+        ({"indep_test": "fisherz"}, TypeError, "indep_test.*pass test="),
+        ({"test": "d_separation", "true_dag": nx.DiGraph(["ab"])}, ValueError, "true_dag lacks.*'c'"),
+        ({"test": "d_separation", "true_dag": nx.DiGraph(["ab", "ba"])}, TypeError, "true_dag.*cycle"),
         ({"test": oracle(dag_of(3, []))}, ValueError, "shape"),
         ({"test": oracle(dag_of(7, [])), "variant": "fix"}, TypeError, "constructor"),
     ],
@@ -204,6 +209,8 @@ def test_bad_arguments_are_named(options, error, message, table):
     ("spoil", "message"),
     [
         (lambda table: table["a"], "2-D"),
+        (lambda table: [[1, 2], [3]], "unequal lengths"),
+        (lambda table: table.assign(c=table["a"]), r"'[ac]' and '[ac]'.*copies"),
         (lambda table: table.rename(columns={"a": "b"}), r"duplicate.*'b'"),
         (lambda table: table.assign(c=table["c"].mask(table["c"] > 1)), r"'c'.*missing"),
         (lambda table: table.assign(c=np.inf), r"'c'.*infinite"),
@@ -218,3 +225,50 @@ def test_bad_tables_are_named(spoil, message, table):
 def test_a_nan_pvalue_is_an_error_and_not_an_edge():
     with pytest.raises(ValueError, match="NaN"):
         ask(pc, Scripted(3, lambda *_: float("nan")))
+
+
+def test_a_files_name_is_no_table():
+    with pytest.raises(TypeError, match=r"read_table\('data.csv'\)"):
+        pc("data.csv")
+
+
+def test_an_oracles_dag_may_come_on_the_labels_with_hidden_nodes():
+    dag = nx.DiGraph([("a", "b"), (0, "b"), (0, "c"), ("d", "c")])
+    graph = fci(pd.DataFrame(columns=[*"dcba"], dtype=float), test="d_separation", true_dag=dag)
+    assert kinds(graph) == {("a", "b"): "o->", ("d", "c"): "o->", ("b", "c"): "<->", ("c", "b"): "<->"}
+
+
+def test_a_test_for_categories_warns_of_measurements(table):
+    with pytest.warns(WGCMWarning, match="miss the edges of 'b', whose") as caught:
+        pc(table.round().assign(b=table["b"]), test="chisq", max_depth=0)
+    assert len(caught) == 1
+
+
+def test_columns_with_no_rows_in_common_are_named(table):
+    table = table.assign(a=table["a"][:150], b=table["b"][150:])
+    with pytest.raises(ValueError, match=r"'[ab]' and '[ab]'.*missing"):
+        pc(table, test="mv_fisherz")
+
+
+def test_missing_values_give_one_warning_and_the_true_graph():
+    rng = np.random.default_rng(0)
+    walk = pd.DataFrame(rng.normal(size=(400, 3)).cumsum(axis=1), columns=[*"abc"])
+    with pytest.warns(WGCMWarning, match="Missing") as caught:
+        graph = pc(walk.mask(rng.random(walk.shape) < 0.1), 0.01)
+    assert len(caught) == 1
+    assert pairs(graph) == {frozenset("ab"), frozenset("bc")}
+
+
+def test_random_state_none_draws_a_seed(table, monkeypatch):
+    monkeypatch.setattr("secrets.randbits", lambda bits: 7)
+    first, second = (pc(table[["a", "b"]][:40], test="rcit", random_state=seed) for seed in (None, 7))
+    assert first.graph == second.graph
+
+
+def test_the_bar_counts_each_stage_from_zero():
+    """tqdm's rate is (n - initial) / elapsed."""
+    with Progress(True, "test") as progress:
+        progress.begin("first", 9)
+        progress.advance(5)
+        progress.begin("second", 3)
+        assert (progress._bar.format_dict["n"], progress._bar.format_dict["initial"]) == (0, 0)

@@ -7,7 +7,8 @@ from itertools import count, takewhile
 import joblib
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info
+from causallearn.utils import cit
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from pc_integration import bootstrap, fci, pc
 from wgcm_ci import WGCM, _parallel, feature_significance
@@ -70,6 +71,18 @@ def test_a_worker_keeps_its_state_uses_one_thread_and_ends_with_the_pool(monkeyp
     assert not pytest.importorskip("psutil").pid_exists(worker)
 
 
+def most_threads(shared, task):
+    return max(library["num_threads"] for library in threadpool_info())
+
+
+def test_the_caller_too_works_with_one_thread_and_gets_its_setting_back():
+    with threadpool_limits(2):
+        before = threadpool_info()
+        with Pool(None, n_jobs=2) as pool:
+            assert list(pool.map(most_threads, range(2))) == [1, 1]
+        assert threadpool_info() == before
+
+
 def test_processes_change_nothing(table, tmp_path, monkeypatch):
     start = _parallel._Processes.__init__
 
@@ -86,7 +99,10 @@ def test_processes_change_nothing(table, tmp_path, monkeypatch):
 def client():
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with distributed.LocalCluster(n_workers=2, **options) as cluster, distributed.Client(cluster) as client:
+    with (
+        distributed.LocalCluster(n_workers=2, env={"OMP_NUM_THREADS": "2"}, **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
         yield client
 
 
@@ -108,6 +124,29 @@ def test_joblibs_dask_backend(client, table, tmp_path):
 def test_bootstrap_on_dask(test, client, table):
     options = {"test": test, "n_resamples": 3, "max_depth": 1}
     assert everything(bootstrap(table, client=client, **options)) == everything(bootstrap(table, **options))
+
+
+class Renamed(cit.FisherZ):
+    pass
+
+
+def test_bootstrap_with_a_test_that_only_the_caller_has_registered(client, table, monkeypatch):
+    monkeypatch.setitem(cit._custom_ci_tests, "renamed", Renamed)
+    ours = bootstrap(table, test="renamed", n_resamples=3, client=client)
+    assert ours.adj == bootstrap(table, test="renamed", n_resamples=3).adj
+
+
+def test_a_worker_started_with_more_threads_uses_one(client):
+    assert set(client.run(os.getenv, "OMP_NUM_THREADS").values()) == {"2"}
+    with Pool(Renamed, client=client) as pool:  # its import loads scikit-learn's OpenMP
+        assert set(pool.map(most_threads, range(4))) == {1}
+
+
+def test_a_closed_client_is_refused(client, table):
+    with type(client)(client.scheduler.address, set_as_default=False) as closed:
+        pass
+    with pytest.raises(ValueError, match="client is closed"):
+        pc(table, client=closed)
 
 
 def test_feature_significance_on_dask(client, table):
