@@ -79,7 +79,7 @@ def draw_comparison(
     The graphs and `equivalence` are those of `compare`; the other arguments are those of `draw`.
     """
     scores = compare(found, truth, equivalence=equivalence)
-    found = _as_networkx(found, truth)
+    found = _named_like(found, truth, "found")
     listed = {"extra": scores.extra, "reversed": scores.reversed, "other end marks": scores.misoriented}
     faults = {frozenset(pair): fault for fault, pairs in listed.items() for pair in pairs}
     counts = dict.fromkeys(_FAULTS, 0) | {"missing": len(scores.missing)}

@@ -37,6 +37,8 @@ def could_explain(
     """
     products = first * second
     total, scale = products.sum(), np.sqrt(products @ products) + 1e-300
+    # T's own denominator is centred, so it outgrows the bias's units where the products share one sign.
+    evidence = min(abs(statistic), abs(total) / scale)
     orders = _orders(given, x, y)
     first, second = np.append(first, 0).take(orders), np.append(second, 0).take(orders)
     bar = -ndtri(chance / (_LEVELS * len(orders)))
@@ -47,7 +49,7 @@ def could_explain(
         first, second = first.reshape(-1, _FAN) @ _ONES, second.reshape(-1, _FAN) @ _ONES
         sums = (first * second).reshape(len(orders), -1).sum(axis=1)
         bias = ((sums.max() - total) if total > 0 else (total - sums.min())) / (scale * (size - 1))
-        if bias * np.sqrt(size - 1) > bar and abs(statistic) - _unseen(given) * bias < _CONVINCING:
+        if bias * np.sqrt(size - 1) > bar and evidence - _unseen(given) * bias < _CONVINCING:
             return True
     return False
 
