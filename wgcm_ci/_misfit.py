@@ -19,7 +19,7 @@ _FAN = 4  # blocks have 4, 16 and 64 rows
 _LEVELS = 3
 _MOST_JOINT_COLUMNS = 6
 _CONVINCING = 4.0  # a T that rejects at any usual level
-_ONES = np.ones(_FAN)
+_ONES = np.ones(_FAN, dtype=np.complex64)
 
 
 def could_explain(
@@ -40,15 +40,18 @@ def could_explain(
     # T's own denominator is centred, so it outgrows the bias's units where the products share one sign.
     evidence = min(abs(statistic), abs(total) / scale)
     orders = _orders(given, x, y)
-    first, second = np.append(first, 0).take(orders), np.append(second, 0).take(orders)
+    # As the two parts of a complex number, so that one gather moves both.
+    both = np.zeros(len(products) + 1, dtype=np.complex64)
+    both.real[:-1], both.imag[:-1] = first, second
+    both = both.take(orders)
     bar = -ndtri(chance / (_LEVELS * len(orders)))
     for level in range(1, _LEVELS + 1):
         size = _FAN**level
         if 2 * size > len(products):
             break
-        first, second = first.reshape(-1, _FAN) @ _ONES, second.reshape(-1, _FAN) @ _ONES
-        sums = (first * second).reshape(len(orders), -1).sum(axis=1)
-        bias = ((sums.max() - total) if total > 0 else (total - sums.min())) / (scale * (size - 1))
+        both = both.reshape(-1, _FAN) @ _ONES
+        sums = (both.real * both.imag).reshape(len(orders), -1).sum(axis=1).tolist()
+        bias = ((max(sums) - total) if total > 0 else (total - min(sums))) / (scale * (size - 1))
         if bias * np.sqrt(size - 1) > bar and evidence - _unseen(given) * bias < _CONVINCING:
             return True
     return False

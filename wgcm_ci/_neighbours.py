@@ -1,4 +1,4 @@
-"""An order of the rows in which those close in several columns come together: the Z-order curve."""
+"""Orders of the rows in which those close in several columns come together."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ import functools
 
 import numpy as np
 
-from ._variable import Variable
+from ._variable import Variable, sort_rows, squash
 
 
 def joint_order(variables: list[Variable]) -> np.ndarray:
-    """Sort by the interleaved bits of the ranks: the first half of each column, then quarters, and so on."""
+    """The Z-order curve: sort by the ranks' interleaved bits, so by halves of each column, then quarters."""
     rows = len(variables[0].order)
     spread = _spread_ranks(rows, len(variables))
     keys = np.zeros(rows, dtype=np.int64)
@@ -21,7 +21,14 @@ def joint_order(variables: list[Variable]) -> np.ndarray:
             keys |= spread[(2 * variable.codes + 1) * rows // (2 * variable.levels)] << shift
     # Ties follow the first column's order, which is shuffled where that is tied too.
     first = variables[0].order
-    return first[np.argsort(keys[first] * rows + np.arange(rows))]
+    return first[np.sort(keys[first] << 32 | np.arange(rows)) & 0xFFFFFFFF]
+
+
+def fit_order(fitted: np.ndarray) -> np.ndarray:
+    """The rows by fitted value, rounded to 16 bits, which sort several times faster."""
+    centred = fitted - fitted.sum() / len(fitted)
+    scale = np.sqrt(centred @ centred / len(fitted)) + 1e-9
+    return sort_rows((32767 * squash(centred / scale)).astype(np.int16), "stable").astype(np.int32)
 
 
 @functools.lru_cache(maxsize=8)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ._neighbours import fit_order
 from ._regression import EXACT, regression
 from ._regression.bases import indicators
 from ._regression.cells import cell_means
@@ -191,7 +192,7 @@ def _is_near(variable: Variable, residual: np.ndarray) -> bool:
 
 
 def _fit_order(given: Given, rung: str, fitted: np.ndarray) -> np.ndarray | None:
-    return sort_rows(fitted).astype(np.int32) if len(given.zs) > 2 and rung not in EXACT else None
+    return fit_order(fitted) if len(given.zs) > 2 and rung not in EXACT else None
 
 
 def _variances(residuals: np.ndarray, fitted: np.ndarray, fit: Fit, support: np.ndarray) -> np.ndarray:

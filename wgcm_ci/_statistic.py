@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ._regression.linalg import inner
 from ._residuals import Residuals
 from ._weights import Weights
 
@@ -25,12 +26,12 @@ def normalised_sums(x: np.ndarray, y: np.ndarray, weights: Weights) -> np.ndarra
         if weights.paired:
             sums += (products * weights.rows[:, part]).sum(axis=1, keepdims=True)
         else:
-            sums += products @ weights.rows[:, part].T
+            sums += inner(products, weights.rows[:, part])
         products *= products
         if weights.squares is None:
             squares += products.sum(axis=1, keepdims=True)
         else:
-            squares += products @ weights.squares[:, part].T
+            squares += inner(products, weights.squares[:, part])
     # A constant R has no spread; the floor keeps its T finite.
     spread = np.maximum(squares - sums * sums / rows, 1e-14 * squares + 1e-300)
     return (sums / np.sqrt(spread)).reshape(len(x), len(y), -1)

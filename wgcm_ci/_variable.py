@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -53,10 +53,10 @@ def make_variable(values: np.ndarray, kind: Kind = "continuous") -> Variable:
     return Variable(kind, values, _compress(values, distinct), order, None, len(distinct), masses)
 
 
-def sort_rows(values: np.ndarray) -> np.ndarray:
+def sort_rows(values: np.ndarray, kind: Literal["stable"] | None = None) -> np.ndarray:
     """Ties come shuffled: in a sorted file, rows that are merely adjacent are alike in other columns."""
     shuffle = _shuffle(len(values))
-    return shuffle[np.argsort(values[shuffle])]
+    return shuffle[np.argsort(values[shuffle], kind=kind)]
 
 
 def squash(axis: np.ndarray) -> np.ndarray:

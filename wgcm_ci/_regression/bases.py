@@ -85,6 +85,13 @@ def indicators(variable: Variable, count: int) -> np.ndarray:
     return (np.arange(count)[:, None] == variable.codes).astype(float)
 
 
+def binned_energy(variable: Variable, intervals: int, residual: np.ndarray) -> tuple[float, int]:
+    """The sum of squares that means between knots explain, and their number: a cheap look at a fine basis."""
+    starts = np.unique(np.searchsorted(variable.axis[variable.order], _knots(variable, intervals)[:-1]))
+    sums = np.add.reduceat(residual[variable.order], starts)
+    return float(sums @ (sums / np.diff(starts, append=len(residual)))), len(starts)
+
+
 def _tier_of_rows(basis: Basis) -> np.ndarray:
     return np.searchsorted(basis.ends, np.arange(len(basis.rows)), side="right")
 

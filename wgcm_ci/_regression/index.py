@@ -41,7 +41,7 @@ def find_index(span: Span, rows: np.ndarray, start: np.ndarray) -> tuple[np.ndar
             damping *= 20
         else:
             index, (hinges, slope, left), loss, damping = trial, curve, loss - gain, damping / 3
-        if 0 < gain < 2 * loss / len(left) or damping > 10:
+        if 0 < gain < max(2, 0.15 * np.sqrt(len(left))) * loss / len(left) or damping > 10:
             break
     return index, loss
 

@@ -1,4 +1,4 @@
-"""Gram-Schmidt by Cholesky factors. Functions are rows throughout, so that each is contiguous."""
+"""Products, and Gram-Schmidt by Cholesky factors. Functions are rows throughout, so that each is contiguous."""
 
 from __future__ import annotations
 
@@ -7,6 +7,23 @@ from scipy.linalg import lapack
 
 _JITTER = 1e-11
 _DEPENDENT = 1e-8
+_SMALL_PRODUCT = 1_000_000  # multiplications; up to here OpenBLAS skips its copy of the factors
+_SHORTEST_PIECE = 1000
+
+
+def pieces(length: int, pairs: int) -> list[slice]:
+    """Cut long rows for a product of few of them, which that copy would make twice as slow."""
+    step = _SMALL_PRODUCT // pairs
+    step = length if step < _SHORTEST_PIECE else step
+    return [slice(start, start + step) for start in range(0, length, step)]
+
+
+def inner(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The inner product of each row of `first` with each row of `second`."""
+    if first.size * len(second) <= _SMALL_PRODUCT:
+        return first @ second.T
+    parts = pieces(first.shape[1], len(first) * len(second))
+    return np.sum([first[:, part] @ second[:, part].T for part in parts], axis=0)
 
 
 def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

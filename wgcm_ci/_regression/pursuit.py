@@ -6,7 +6,7 @@ Z's own columns, so that later rounds can build on them.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 from itertools import combinations
 from typing import NamedTuple
@@ -28,6 +28,10 @@ _ROUNDS = 8
 _FEW = 6  # columns; up to here, the richer functions are tried without a sign that they are needed
 _MOST_DERIVED = 6  # axes
 _FINEST = 256  # intervals
+_INDEX_EFFORT = 2e8  # multiplications in a step of the search for an index
+_INDEX_FUNCTIONS = 70  # that an index may combine, whatever the effort
+_RETRY = 0.97  # a costly search that failed is repeated once the noise has shrunk to this share
+_SLIGHT = 0.3  # a round that gains less than this, over the root of the rows, cannot move a statistic much
 _CHANCE = 0.1  # that a kind of function is taken in a round although the residual is noise
 
 
@@ -86,6 +90,8 @@ class _Search:
         """The pairs tried, and whether each was taken."""
         self.products: set[tuple[int, ...]] = set()
         self.bumps = 16
+        self.failures: dict[Hashable, float] = {}
+        """The noise at which each costly search last failed."""
         self.indexed = (0, 0)
         """The span's size when an index was last sought, and when one was last found."""
 
@@ -95,14 +101,17 @@ class _Search:
         cheap = (self._add_curves, self._add_steps, self._refine_curves, self._add_index, self._add_pairs)
         costly = (self._add_dense_terms, self._add_product, self._add_bumps)
         for _ in range(_ROUNDS):
-            size = span.size
+            aim = span.noise() * (1 - _SLIGHT / np.sqrt(span.length))
             for grow in (*cheap, *costly):
                 if span.is_exact() or not span.room:
                     return
-                if grow in cheap or span.size == size:
+                if grow in cheap or span.noise() > aim:
                     grow()
-            if span.size == size:
+            if span.noise() > aim:
                 return
+
+    def _has_failed(self, search: Hashable) -> bool:
+        return self.span.noise() > _RETRY * self.failures.get(search, np.inf)
 
     def _offer(
         self, axes: tuple[int, ...], rows: np.ndarray, chance: float, ends: tuple[int, ...] | None = None
@@ -170,11 +179,17 @@ class _Search:
             used_up = self.tiers[j] >= len(axis.main.ends)
             if used_up or (j < self.columns <= _FEW and self.intervals[j] == COARSE):
                 intervals = self.intervals[j] * (4 if 4 * self.intervals[j] <= finest else 2)
-                basis = axis.finer(intervals)
-                if used_up or self._excess(j, basis, _CHANCE / 20, self.span.noise()) > 0:
-                    self.axes[j], self.intervals[j] = axis._replace(main=basis), intervals
-                    if self._excess(j, basis, _CHANCE, self.span.noise()) > 0:
-                        self._add_curve(j, basis, _CHANCE)
+                self._refine_curve(j, intervals, _CHANCE if used_up else _CHANCE / 20)
+
+    def _refine_curve(self, j: int, intervals: int, chance: float) -> None:
+        axis, noise = self.axes[j], self.span.noise()
+        energy, bins = bases.binned_energy(axis.variable, intervals, self.span.residual)
+        taken = axis.main.ends[self.tiers[j] - 1] if self.tiers[j] else 0
+        if energy > noise * chdtri(max(bins - 0.8 * taken, 1), 3 * chance):
+            basis = axis.finer(intervals)
+            if self._excess(j, basis, chance, noise) > 0:
+                self.axes[j], self.intervals[j] = axis._replace(main=basis), intervals
+                self._add_curve(j, basis, _CHANCE)
 
     def _add_steps(self) -> None:
         span = self.span
@@ -198,9 +213,12 @@ class _Search:
 
     def _add_step(self, axes: tuple[int, ...], carrier: np.ndarray) -> bool:
         span = self.span
+        if self._has_failed(axes):
+            return False
         step = best_step(span, self.axes[axes[0]].variable, carrier)
         before = span.noise()
         if not self._offer(axes, (step * carrier)[None], _CHANCE / span.length):
+            self.failures[axes] = before
             return False
         is_large = (before / span.noise() - 1) * span.length > 40
         if is_large and self.columns > 1 and len(self.axes) < self.columns + _MOST_DERIVED - 2:
@@ -211,10 +229,13 @@ class _Search:
         span, (sought, found) = self.span, self.indexed
         if self.columns < 2 or span.size == sought or len(self.axes) >= self.columns + _MOST_DERIVED:
             return
-        self.indexed = span.size, found
+        if self._has_failed("index"):
+            return
+        self.indexed, self.failures["index"] = (span.size, found), span.noise()
         ranges = {(0, span.size), (found, span.size), (0, 0 if sought else self.lines)}
         candidates = []
-        for rows in (span.rows[start:stop] for start, stop in sorted(ranges) if stop - start > 1):
+        widest = max(_INDEX_FUNCTIONS, np.sqrt(_INDEX_EFFORT / span.length))
+        for rows in (span.rows[start:stop] for start, stop in sorted(ranges) if 1 < stop - start <= widest):
             coordinates = rows @ span.target
             if coordinates @ coordinates > chdtri(len(rows), 1e-4) * span.noise():
                 index = find_index(span, rows, coordinates @ rows)

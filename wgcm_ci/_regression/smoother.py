@@ -18,7 +18,7 @@ from scipy.special import chdtri
 from .._sample import Given, Sample
 from .bases import COARSE, Basis, first_tiers, low_basis, main_basis, tensor_basis
 from .fit import Fit
-from .linalg import whitener
+from .linalg import inner, pieces, whitener
 
 _MOST_COLUMNS = 6
 _ROWS_A_FUNCTION = 4
@@ -69,7 +69,7 @@ class Smoother:
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
         factor, rows = self._factor, targets.shape[1]
         residuals = targets - targets.sum(axis=1, keepdims=True) / rows
-        projections = np.concatenate([residuals @ block.T for block in self._blocks], axis=1)
+        projections = np.concatenate([inner(residuals, block) for block in self._blocks], axis=1)
         coordinates = projections @ factor.matrix.T
         energy = np.add.reduceat(coordinates * coordinates, factor.starts, axis=1)
         left = np.einsum("ij,ij->i", residuals, residuals) - energy.sum(axis=1)
@@ -82,7 +82,8 @@ class Smoother:
         coefficients = (coordinates * keep[:, factor.group]) @ factor.matrix
         start = 0
         for block in self._blocks:
-            residuals -= coefficients[:, start : start + len(block)] @ block
+            for part in pieces(rows, len(targets) * len(block)):
+                residuals[:, part] -= coefficients[:, start : start + len(block)] @ block[:, part]
             start += len(block)
         return Fit(residuals, keep @ factor.sizes / rows)
 
@@ -135,7 +136,7 @@ def _gram(sample: Sample, terms: dict[Term, Basis], offsets: dict[Term, int]) ->
     for position, (term, rows, here) in enumerate(items):
         # A column's own rows are orthonormal already.
         for other, other_rows, there in items[position + (len(term) == 1) :]:
-            block = sample.cached(("gram", term, other), partial(np.matmul, rows, other_rows.T))
+            block = sample.cached(("gram", term, other), partial(inner, rows, other_rows))
             gram[here, there] = block
             gram[there, here] = block.T
     return gram
