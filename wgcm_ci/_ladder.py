@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +21,13 @@ _LEAST_SUPPORT = 8
 _MOST_SIMULATED = 1500  # statistics; beyond that their correlations cost more than the regressions
 _TREND_SHARE = 0.8
 
-# How often good fits raise the alarm. It grows rarer with what it costs: a climb, a slow climb, a mark.
-_ALARM = {"spline": 0.08, "adaptive spline": 0.01}
-_LAST_ALARM = 0.01
+# How often good fits raise the alarm. It is rarer where it costs a slow climb or a mark.
+_FIRST_ALARM = 0.08
+_ALARM = 0.01
+
+# In units of T.
+_SLIGHT_FALL = 0.4
+_DECISIVE = 5.0
 
 
 class Outcome(NamedTuple):
@@ -54,21 +58,39 @@ def climb(
 ) -> Outcome:
     """A rejection must survive every regression that is tried, so the largest p-value stands."""
     rungs = ladder(given)
-    tried = []
-    for rung in rungs:
-        x, y = residuals_of(given, xs, rung), residuals_of(given, ys, rung)
+    tried: list[Outcome] = []
+    reason = "the regressions miss structure in Z that X and Y share, which could explain the rejection"
+    for x_rung, y_rung in _steps(rungs, tried):
+        rung = max(x_rung, y_rung, key=rungs.index)
+        x, y = residuals_of(given, xs, x_rung), residuals_of(given, ys, y_rung)
         if not len(x.rows) or not len(y.rows):
             return _nothing_left(given, rung, x, y, ys if len(x.rows) else xs)
         outcome = _evaluate(given, rung, x, y, make_weights(x, y), min(floor, _NO_REJECTION))
         tried.append(outcome)
-        alarm = _LAST_ALARM if rung == rungs[-1] else _ALARM[rung]
-        if outcome.pvalue > _NO_REJECTION or rung in EXACT or not _is_suspect(outcome, alarm):
-            reason = _too_few_rows(outcome)
-            break
-    else:
-        reason = "the regressions miss structure in Z that X and Y share, which could explain the rejection"
+        if outcome.pvalue <= _NO_REJECTION and rung not in EXACT:
+            if x_rung != y_rung and _has_weakened(tried[0], outcome):
+                continue
+            if _is_suspect(outcome, _FIRST_ALARM if rung == "spline" != rungs[-1] else _ALARM):
+                continue
+        reason = _too_few_rows(outcome)
+        break
     worst = outcome if len(tried) == 1 else max(tried, key=lambda each: each.pvalue)
     return worst._replace(reason=reason) if reason else worst
+
+
+def _steps(rungs: tuple[str, ...], tried: list[Outcome]) -> Iterator[tuple[str, str]]:
+    """The rungs of X and of Y. One good fit removes the bias, so the simpler variable leaves the smoother first."""
+    for rung in rungs:
+        if tried and tried[-1].rung == "spline":
+            is_x_simpler = tried[-1].x.leverage.sum() <= tried[-1].y.leverage.sum()
+            yield (rung, "spline") if is_x_simpler else ("spline", rung)
+        yield rung, rung
+
+
+def _has_weakened(before: Outcome, after: Outcome) -> bool:
+    """Then the misfit was real, and what is left of it could still decide the test."""
+    old, new = (abs(outcome.statistics[outcome.driver]) for outcome in (before, after))
+    return new < min(old - _SLIGHT_FALL, max(_DECISIVE, old / 2))
 
 
 def _evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weights, floor: float) -> Outcome:

@@ -65,7 +65,8 @@ class _TreesThenSplines:
         self._splines = regression(given, "adaptive spline")
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
-        return self._splines.fit(self._trees.fit(targets).residuals, guide)
+        # Targets with a guide are transforms of a residual, whose laws are too faint to pay for trees.
+        return self._splines.fit(self._trees.fit(targets).residuals if guide is None else targets, guide)
 
 
 _RUNGS: dict[str, Callable[[Given], Regression]] = {
