@@ -100,7 +100,7 @@ def _evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weig
         statistics *= guard_factors(x, y)[:, :, None]
     exact = True
     if options.variant == "extended" and not options.bonferroni:
-        priors = np.multiply.outer(np.multiply.outer(x.priors, y.priors), weights.priors)
+        priors = (x.priors[:, None] * y.priors)[:, :, None] * weights.priors
         pvalue, strongest = weighted_sidak(statistics.ravel(), priors.ravel())
     elif (leads := _leading_features(given, x, y)) is None:
         pvalue, strongest, exact = _of_maximum(given, statistics, x.rows, y.rows, weights, floor)

@@ -8,6 +8,8 @@ error of 1 / sqrt(m - 1), in the units of T.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy.special import ndtri
 
@@ -36,14 +38,14 @@ def could_explain(
     `chance` is about how often good fits show as much misfit.
     """
     products = first * second
-    total, scale = products.sum(), np.sqrt(products @ products) + 1e-300
+    total, scale = float(products.sum()), math.sqrt(products @ products) + 1e-300
     # T's own denominator is centred, so it outgrows the bias's units where the products share one sign.
     evidence = min(abs(statistic), abs(total) / scale)
     orders = _orders(given, x, y)
     # As the two parts of a complex number, so that one gather moves both.
     both = np.zeros(len(products) + 1, dtype=np.complex64)
     both.real[:-1], both.imag[:-1] = first, second
-    both = both.take(orders)
+    both = both.take(orders, mode="clip")
     bar = -ndtri(chance / (_LEVELS * len(orders)))
     for level in range(1, _LEVELS + 1):
         size = _FAN**level
@@ -52,7 +54,7 @@ def could_explain(
         both = both.reshape(-1, _FAN) @ _ONES
         sums = (both.real * both.imag).reshape(len(orders), -1).sum(axis=1).tolist()
         bias = ((max(sums) - total) if total > 0 else (total - min(sums))) / (scale * (size - 1))
-        if bias * np.sqrt(size - 1) > bar and evidence - _unseen(given) * bias < _CONVINCING:
+        if bias * math.sqrt(size - 1) > bar and evidence - _unseen(given) * bias < _CONVINCING:
             return True
     return False
 
@@ -83,7 +85,8 @@ def _shared_orders(given: Given) -> np.ndarray:
 def _padded(orders: list[np.ndarray]) -> np.ndarray:
     """To whole blocks, with the index of a zero that follows the last row."""
     rows = len(orders[0])
-    padded = np.full((len(orders), rows + -rows % _FAN**_LEVELS), rows)
-    for row, order in zip(padded, orders, strict=True):
-        row[:rows] = order
+    padded = np.empty((len(orders), rows + -rows % _FAN**_LEVELS), dtype=np.intp)
+    padded[:, rows:] = rows
+    for k, order in enumerate(orders):
+        padded[k, :rows] = order
     return padded

@@ -15,6 +15,7 @@ from ._regression import EXACT, regression
 from ._regression.bases import indicators
 from ._regression.cells import cell_means
 from ._regression.fit import Fit, Regression
+from ._regression.linalg import inner, whitener
 from ._sample import Given
 from ._variable import Variable, kurtosis, sort_rows, squash
 
@@ -29,6 +30,7 @@ _MANY_TIES = 0.15  # share of the rows
 _TRANSFORMS = ("{}", "the spread of {}", "the skew of {}")
 _TRANSFORM_PRIORS = np.array([0.72, 0.22, 0.06])
 _TREND_PRIOR = 0.6
+_KNEES = np.array([[9.0], [2.0]])  # those of _soft_clip and squash
 
 Label = tuple[int, str, int]
 """A column, a template for the feature's name, and a row that has the level meant (or -1)."""
@@ -139,16 +141,16 @@ def _transformed(given: Given, j: int, variable: Variable, model: Regression, ru
             target, first, residual = variable.axis, compressed, compressed.residuals[0]
     fitted = target - residual
     second = model.fit(_transforms(residual), fitted)
-    features = second.residuals
-    count = _decorrelate(features)
-    leverage = second.leverage[:count].copy()
+    features = _decorrelated(second.residuals)
+    count = len(features)
+    leverage = second.leverage[:count]
     leverage[0] = max(leverage[0], first.leverage[0])
     return Residuals(
-        features[:count],
+        features,
         tuple((j, template, -1) for template in _TRANSFORMS[:count]),
         _TRANSFORM_PRIORS[:count],
         leverage,
-        np.full(count, rows),
+        np.array([rows] * count),
         None,
         _fit_order(given, rung, fitted),
         tuple(dict.fromkeys(first.relevant + second.relevant)),
@@ -162,24 +164,22 @@ def _soft_clip(standardised: np.ndarray) -> np.ndarray:
 
 
 def _transforms(residual: np.ndarray) -> np.ndarray:
+    """The residual softly clipped, and the square and the cube of it squashed."""
     sizes = np.abs(residual)
     sizes.partition(upper := int(0.68 * len(sizes)))
-    scaled = residual / max(sizes[upper], 0.02 * sizes.mean())
-    bounded = squash(scaled)
-    square = bounded * bounded
-    return np.array([_soft_clip(scaled), square, square * bounded])
+    scaled = residual * (1 / max(sizes[upper], 0.02 * sizes.sum() / len(sizes)))
+    rows = np.empty((3, len(scaled)))
+    np.divide(scaled, np.sqrt(scaled * scaled + _KNEES), out=rows[::2])
+    np.multiply(rows[2], rows[2], out=rows[1])
+    rows[2] *= rows[1]
+    return rows
 
 
-def _decorrelate(features: np.ndarray) -> int:
-    """Gram-Schmidt in place, so that each feature adds something. Returns how many leading ones do."""
-    for k, feature in enumerate(features):
-        if k:
-            feature -= (features[:k] @ feature / len(feature)) @ features[:k]
-        variance = feature @ feature / len(feature)
-        if k and variance < 1e-8:
-            return k
-        feature /= np.sqrt(variance) + 1e-150
-    return len(features)
+def _decorrelated(features: np.ndarray) -> np.ndarray:
+    """Gram-Schmidt to unit variances, up to the first feature that adds nothing."""
+    matrix, independent = whitener(inner(features, features.copy()) / features.shape[1])
+    count = [*independent.tolist(), False].index(False, 1)
+    return matrix[:count] @ features
 
 
 def _is_near(variable: Variable, residual: np.ndarray) -> bool:

@@ -16,25 +16,25 @@ _ELEMENTS_AT_ONCE = 2_000_000
 
 def normalised_sums(x: np.ndarray, y: np.ndarray, weights: Weights) -> np.ndarray:
     """T, with shape (features of X, features of Y, weights)."""
-    rows, pairs = x.shape[1], len(x) * len(y)
-    step = max(_ELEMENTS_AT_ONCE // pairs, 1)
-    sums: np.ndarray | float = 0.0
-    squares: np.ndarray | float = 0.0
-    for start in range(0, rows, step):
-        part = slice(start, start + step)
-        products = (x[:, None, part] * y[:, part]).reshape(pairs, -1)
-        if weights.paired:
-            sums += (products * weights.rows[:, part]).sum(axis=1, keepdims=True)
-        else:
-            sums += inner(products, weights.rows[:, part])
-        products *= products
-        if weights.squares is None:
-            squares += products.sum(axis=1, keepdims=True)
-        else:
-            squares += inner(products, weights.squares[:, part])
-    # A constant R has no spread; the floor keeps its T finite.
-    spread = np.maximum(squares - sums * sums / rows, 1e-14 * squares + 1e-300)
-    return (sums / np.sqrt(spread)).reshape(len(x), len(y), -1)
+    rows, step = x.shape[1], max(_ELEMENTS_AT_ONCE // (len(x) * len(y)), 1)
+    sums, squares = _sums(x, y, weights, slice(step))
+    for start in range(step, rows, step):
+        more = _sums(x, y, weights, slice(start, start + step))
+        sums, squares = sums + more[0], squares + more[1]
+    # A constant R has no spread; the slack keeps its T finite.
+    spread = squares - sums * sums * ((1 - 1e-12) / rows)
+    return (sums / np.sqrt(np.maximum(spread, 1e-300))).reshape(len(x), len(y), -1)
+
+
+def _sums(x: np.ndarray, y: np.ndarray, weights: Weights, part: slice) -> tuple[np.ndarray, np.ndarray]:
+    """Of R and of its square, over some of the rows."""
+    products = (x[:, None, part] * y[:, part]).reshape(len(x) * len(y), -1)
+    factors = weights.rows[:, part]
+    sums = (products * factors).sum(axis=1, keepdims=True) if weights.paired else inner(products, factors)
+    products *= products
+    if weights.squares is None:
+        return sums, products.sum(axis=1, keepdims=True)
+    return sums, inner(products, weights.squares[:, part])
 
 
 def guard_factors(x: Residuals, y: Residuals) -> np.ndarray:

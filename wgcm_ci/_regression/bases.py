@@ -5,6 +5,7 @@ A basis belongs to a column, so every conditioning set that holds the column sha
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,12 @@ from .linalg import orthonormalise, unit_rows
 
 COARSE = 16  # intervals of a spline, or indicators in a tier
 
+Ends = tuple[int, ...]
+
 
 class Basis(NamedTuple):
     rows: np.ndarray
-    ends: tuple[int, ...]
+    ends: Ends
     """Where each tier ends."""
 
 
@@ -43,12 +46,14 @@ def make_main_basis(variable: Variable, intervals: int = COARSE) -> Basis:
     if variable.codes is not None:
         return _orthonormal_tiers([*tiers, indicators(variable, variable.levels - 1)])
     knots = _knots(variable, intervals)
-    stride = intervals // 4
+    stride, ordered, ranks = intervals // 4, axis[variable.order], np.empty_like(variable.order)
+    ranks[variable.order] = np.arange(len(axis))
     while stride >= 1 and intervals // stride <= len(axis) / 3:
         # The B-splines centred on a tier's new knots extend the coarser space to the finer one.
         padded = np.concatenate([knots[[0, 0, 0]], knots[::stride], knots[[-1, -1, -1]]])
-        splines = BSpline.design_matrix(axis, padded, 3, extrapolate=True).T.toarray()
-        tiers.append(splines[2:-2] if len(tiers) == 2 else splines[2:-2:2].copy())
+        chosen = np.eye(len(padded) - 4)[:, 2 : -2 : 1 if len(tiers) == 2 else 2].copy()
+        # In sorted order, each point's interval is found at once.
+        tiers.append(BSpline.construct_fast(padded, chosen, 3)(ordered).take(ranks, axis=0).T)
         stride //= 2
     return _orthonormal_tiers(tiers)
 
@@ -68,12 +73,11 @@ def make_low_basis(variable: Variable) -> Basis:
 
 def tensor_basis(first: Basis, second: Basis) -> Basis:
     """All products, at unit length. Tier k holds those whose finer factor is in tier k of its basis."""
-    shell = np.maximum.outer(_tier_of_rows(first), _tier_of_rows(second))
-    left, right = np.divmod(np.argsort(shell, axis=None, kind="stable"), shell.shape[1])
-    rows = first.rows[left]
-    for row, index in zip(rows, right, strict=True):
-        row *= second.rows[index]
-    return Basis(unit_rows(rows), tuple(np.cumsum(np.bincount(shell.ravel())).tolist()))
+    factors, ends = _tensor_layout(first.ends, second.ends)
+    rows = np.empty((len(factors), first.rows.shape[1]))
+    for row, (left, right) in zip(rows, factors, strict=True):
+        np.multiply(first.rows[left], second.rows[right], out=row)
+    return Basis(unit_rows(rows), ends)
 
 
 def first_tiers(basis: Basis, count: int) -> Basis:
@@ -92,8 +96,11 @@ def binned_energy(variable: Variable, intervals: int, residual: np.ndarray) -> t
     return float(sums @ (sums / np.diff(starts, append=len(residual)))), len(starts)
 
 
-def _tier_of_rows(basis: Basis) -> np.ndarray:
-    return np.searchsorted(basis.ends, np.arange(len(basis.rows)), side="right")
+@lru_cache(maxsize=64)
+def _tensor_layout(first: Ends, second: Ends) -> tuple[list[tuple[int, int]], Ends]:
+    shell = np.maximum.outer(*(np.searchsorted(ends, range(ends[-1]), "right") for ends in (first, second)))
+    factors = [divmod(flat, second[-1]) for flat in np.argsort(shell, axis=None, kind="stable").tolist()]
+    return factors, tuple(np.cumsum(np.bincount(shell.ravel())).tolist())
 
 
 def _knots(variable: Variable, intervals: int) -> np.ndarray:
@@ -105,8 +112,8 @@ def _knots(variable: Variable, intervals: int) -> np.ndarray:
 
 
 def _orthonormal_tiers(tiers: list[np.ndarray]) -> Basis:
-    rows = np.concatenate(tiers, dtype=float)
-    rows -= rows.mean(axis=1, keepdims=True)
+    rows = np.concatenate(tiers, out=np.empty((sum(map(len, tiers)), tiers[0].shape[1])))
+    rows -= rows.sum(axis=1, keepdims=True) / rows.shape[1]
     rows, kept = orthonormalise(unit_rows(rows))
     ends = np.searchsorted(kept, np.cumsum([len(tier) for tier in tiers]))
     return Basis(rows, tuple(sorted(set(ends.tolist()) - {0})))

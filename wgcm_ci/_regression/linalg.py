@@ -7,20 +7,20 @@ from scipy.linalg import lapack
 
 _JITTER = 1e-11
 _DEPENDENT = 1e-8
-_SMALL_PRODUCT = 1_000_000  # multiplications; up to here OpenBLAS skips its copy of the factors
+SMALL_PRODUCT = 1_000_000  # multiplications; up to here OpenBLAS skips its copy of the factors
 _SHORTEST_PIECE = 1000
 
 
 def pieces(length: int, pairs: int) -> list[slice]:
     """Cut long rows for a product of few of them, which that copy would make twice as slow."""
-    step = _SMALL_PRODUCT // pairs
+    step = SMALL_PRODUCT // pairs
     step = length if step < _SHORTEST_PIECE else step
     return [slice(start, start + step) for start in range(0, length, step)]
 
 
 def inner(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The inner product of each row of `first` with each row of `second`."""
-    if first.size * len(second) <= _SMALL_PRODUCT:
+    if first.size * len(second) <= SMALL_PRODUCT:
         return first @ second.T
     parts = pieces(first.shape[1], len(first) * len(second))
     return np.sum([first[:, part] @ second[:, part].T for part in parts], axis=0)
@@ -34,7 +34,7 @@ def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     jitter = _JITTER
     while True:
         padded = gram.copy()
-        padded.flat[:: len(gram) + 1] += jitter
+        padded.ravel()[:: len(gram) + 1] += jitter
         factor, failed = lapack.dpotrf(padded.T, lower=True, overwrite_a=True)
         if not failed:
             break
@@ -46,7 +46,7 @@ def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def unit_rows(rows: np.ndarray) -> np.ndarray:
     lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
-    return rows / np.maximum(lengths, 1e-150)[:, None]
+    return rows * (1 / np.maximum(lengths, 1e-150))[:, None]
 
 
 def orthonormalise(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

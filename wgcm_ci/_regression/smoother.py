@@ -8,8 +8,8 @@ over those. B B' is assembled from blocks that belong to two terms, which overla
 
 from __future__ import annotations
 
-from functools import partial
-from itertools import accumulate, combinations
+from functools import lru_cache, partial
+from itertools import accumulate, combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from scipy.special import chdtri
 from .._sample import Given, Sample
 from .bases import COARSE, Basis, first_tiers, low_basis, main_basis, tensor_basis
 from .fit import Fit
-from .linalg import inner, pieces, whitener
+from .linalg import SMALL_PRODUCT, inner, pieces, whitener
 
 _MOST_COLUMNS = 6
 _ROWS_A_FUNCTION = 4
@@ -32,17 +32,18 @@ _AFTER_STRONG = 1.2
 Term = tuple[int, ...]  # a column, or two columns and the number of functions of each
 
 
-class _Factor(NamedTuple):
-    matrix: np.ndarray
-    """M, with a column for each row of B."""
+class _Layout(NamedTuple):
+    """How the coordinates fall into groups. It depends on the terms' sizes alone."""
+
+    order: np.ndarray
+    """The rows of B, from coarse to fine."""
     group: np.ndarray
-    """The group of each row of M."""
+    """The group of each of those."""
     starts: np.ndarray
-    sizes: np.ndarray
-    """Of each group, without rows that depend on earlier ones."""
     coarser: np.ndarray
     """The group a tier below each group; itself for the lowest."""
     threshold: np.ndarray
+    after_strong: np.ndarray
 
 
 def suits_smoother(given: Given) -> bool:
@@ -61,78 +62,90 @@ class Smoother:
         terms: dict[Term, Basis] = {(j,): main_basis(sample, j) for j in given.zs}
         for j, k in combinations(given.zs, 2):
             terms[j, k, width] = sample.cached(("pair", j, k, width), partial(_pair, sample, j, k, width))
-        self._factor = given.cached("factor", lambda: _factorise(sample, terms))
-        self._blocks = [basis.rows for basis in terms.values()]
-        if len(terms) > 1 and self._factor.matrix.shape[1] * sample.size <= _JOINED_ELEMENTS:
+        self._layout = _layout(tuple(basis.ends for basis in terms.values()), len(given.zs), sample.size)
+        self._matrix, self._sizes = given.cached("factor", lambda: _factorise(sample, terms, self._layout))
+        self._blocks = [np.full((1, sample.size), sample.size**-0.5), *(b.rows for b in terms.values())]
+        if self._matrix.shape[1] * sample.size <= _JOINED_ELEMENTS:
             self._blocks = [np.concatenate(self._blocks)]
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
-        factor, rows = self._factor, targets.shape[1]
-        residuals = targets - targets.sum(axis=1, keepdims=True) / rows
-        projections = np.concatenate([inner(residuals, block) for block in self._blocks], axis=1)
-        coordinates = projections @ factor.matrix.T
-        energy = np.add.reduceat(coordinates * coordinates, factor.starts, axis=1)
-        left = np.einsum("ij,ij->i", residuals, residuals) - energy.sum(axis=1)
-        noise = np.maximum(left, 1e-20)[:, None] / max(rows - 1 - len(factor.group), 1)
-        ratio = energy / (noise * factor.sizes)
-        keep = ratio >= np.where(
-            ratio.take(factor.coarser, axis=1) > _STRONG, _AFTER_STRONG, factor.threshold
-        )
-        keep |= factor.threshold == 0
-        coefficients = (coordinates * keep[:, factor.group]) @ factor.matrix
-        start = 0
+        layout, rows = self._layout, targets.shape[1]
+        coordinates = self._project(targets) @ self._matrix.T
+        energy = np.add.reduceat(coordinates * coordinates, layout.starts, axis=1)
+        left = np.add.reduce(targets * targets, 1, keepdims=True) - np.add.reduce(energy, 1, keepdims=True)
+        ratio = energy / (np.maximum(left, 1e-20) * self._sizes) * max(rows - len(layout.group), 1)
+        follows_strong = ratio.take(layout.coarser, axis=1) > _STRONG
+        keep = ratio >= np.where(follows_strong, layout.after_strong, layout.threshold)
+        coordinates *= keep.take(layout.group, axis=1)
+        return Fit(self._subtract(targets, coordinates @ self._matrix), (keep @ self._sizes - 1) / rows)
+
+    def _project(self, targets: np.ndarray) -> np.ndarray:
+        if len(self._blocks) == 1:
+            return inner(targets, self._blocks[0])
+        return np.concatenate([inner(targets, block) for block in self._blocks], axis=1)
+
+    def _subtract(self, targets: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+        if len(self._blocks) == 1 and len(targets) * self._blocks[0].size <= SMALL_PRODUCT:
+            return targets - coefficients @ self._blocks[0]
+        residuals, start = targets.copy(), 0
         for block in self._blocks:
-            for part in pieces(rows, len(targets) * len(block)):
+            for part in pieces(targets.shape[1], len(targets) * len(block)):
                 residuals[:, part] -= coefficients[:, start : start + len(block)] @ block[:, part]
             start += len(block)
-        return Fit(residuals, keep @ factor.sizes / rows)
+        return residuals
 
 
 def _pair(sample: Sample, j: int, k: int, width: int) -> Basis:
     basis = tensor_basis(first_tiers(low_basis(sample, j), width), first_tiers(low_basis(sample, k), width))
     rows = basis.rows
-    rows -= rows.mean(axis=1, keepdims=True)
+    rows -= rows.sum(axis=1, keepdims=True) / sample.size
     return basis
 
 
-def _factorise(sample: Sample, terms: dict[Term, Basis]) -> _Factor:
-    offsets = dict(zip(terms, accumulate((len(b.rows) for b in terms.values()), initial=0), strict=False))
-    gram = _gram(sample, terms, offsets)
+@lru_cache(maxsize=256)
+def _layout(terms: tuple[tuple[int, ...], ...], columns: int, rows: int) -> _Layout:
+    """`terms` holds the ends of each term's tiers: the columns', then the pairs'. Row 0 of B is constant."""
+    offsets = list(accumulate((ends[-1] for ends in terms), initial=1))
     # A pair's tier follows the columns' tiers of the next finer level.
     tiers = sorted(
-        (tier + 1.5 * (len(term) > 1), offsets[term], tier, term)
-        for term, basis in terms.items()
-        for tier in range(len(basis.ends))
+        (tier + 1.5 * (term >= columns), term, tier)
+        for term, ends in enumerate(terms)
+        for tier in range(len(ends))
     )
-    order: list[int] = []
-    starts: list[int] = []
-    coarser, threshold = [], []
-    latest: dict[Term, int] = {}
-    for level, offset, tier, term in tiers:
-        ends = terms[term].ends
+    order, starts, coarser, thresholds = [0], [0], [0], [0.0]
+    latest: dict[int, int] = {}
+    for level, term, tier in tiers:
+        ends, offset = terms[term], offsets[term]
         members = range(offset + (ends[tier - 1] if tier else 0), offset + ends[tier])
-        if level > 0 and len(order) + len(members) > sample.size / _ROWS_A_FUNCTION:
+        if level > 0 and len(order) - 1 + len(members) > rows / _ROWS_A_FUNCTION:
             break
         coarser.append(latest.get(term, len(starts)))
         latest[term] = len(starts)
         starts.append(len(order))
-        threshold.append(chdtri(len(members), _CHANCE) / len(members) if level > 0 else 0.0)
+        thresholds.append(chdtri(len(members), _CHANCE) / len(members) if level > 0 else 0.0)
         order += members
-    rows = np.array(order)
-    inverse, independent = whitener(gram.take(rows, axis=0).take(rows, axis=1))
-    matrix = np.zeros((len(rows), len(gram)))
-    matrix[:, rows] = inverse
-    sizes = np.maximum(np.add.reduceat(independent.astype(float), starts), 1e-3)
-    group = np.searchsorted(starts, np.arange(len(rows)), side="right") - 1
-    return _Factor(matrix, group, np.array(starts), sizes, np.array(coarser), np.array(threshold))
+    group = np.searchsorted(starts, np.arange(len(order)), side="right") - 1
+    threshold = np.array(thresholds)
+    after_strong = np.where(threshold > 0, _AFTER_STRONG, 0)
+    return _Layout(np.array(order), group, np.array(starts), np.array(coarser), threshold, after_strong)
 
 
-def _gram(sample: Sample, terms: dict[Term, Basis], offsets: dict[Term, int]) -> np.ndarray:
-    gram = np.eye(sum(len(basis.rows) for basis in terms.values()))
+def _factorise(sample: Sample, terms: dict[Term, Basis], layout: _Layout) -> tuple[np.ndarray, np.ndarray]:
+    """M, with a column for each row of B, and each group's size without rows that depend on earlier ones."""
+    gram = _gram(sample, terms)
+    inverse, independent = whitener(gram.take(layout.order, axis=0).take(layout.order, axis=1))
+    transposed = np.zeros((len(gram), len(inverse)))
+    transposed[layout.order] = inverse.T
+    return transposed.T, np.maximum(np.add.reduceat(independent, layout.starts, dtype=float), 1e-3)
+
+
+def _gram(sample: Sample, terms: dict[Term, Basis]) -> np.ndarray:
+    offsets = list(accumulate((len(basis.rows) for basis in terms.values()), initial=1))
     items = [
-        (term, basis.rows, slice(offsets[term], offsets[term] + len(basis.rows)))
-        for term, basis in terms.items()
+        (term, basis.rows, slice(start, stop))
+        for (term, basis), (start, stop) in zip(terms.items(), pairwise(offsets), strict=True)
     ]
+    gram = np.eye(offsets[-1])  # the terms are centred, so orthogonal to the constant
     for position, (term, rows, here) in enumerate(items):
         # A column's own rows are orthonormal already.
         for other, other_rows, there in items[position + (len(term) == 1) :]:
