@@ -9,7 +9,7 @@ import numpy as np
 
 from ._misfit import could_explain
 from ._pvalues import bonferroni, gaussian_maximum, weighted_sidak
-from ._regression import EXACT, ladder
+from ._regression import EXACT, TOP, ladder
 from ._residuals import Residuals, residuals_of
 from ._sample import Given
 from ._statistic import correlation, guard_factors, normalised_sums
@@ -68,7 +68,8 @@ def climb(
         outcome = _evaluate(given, rung, x, y, make_weights(x, y), min(floor, _NO_REJECTION))
         tried.append(outcome)
         if outcome.pvalue <= _NO_REJECTION and rung not in EXACT:
-            if x_rung != y_rung and _has_weakened(tried[0], outcome):
+            # Trees fit some of the noise too, which hides their misfit from the check.
+            if (x_rung != y_rung or rung == TOP) and _has_weakened(tried[-2], outcome):
                 continue
             if _is_suspect(outcome, _FIRST_ALARM if rung == "spline" != rungs[-1] else _ALARM):
                 continue

@@ -165,9 +165,9 @@ def _soft_clip(standardised: np.ndarray) -> np.ndarray:
 
 def _transforms(residual: np.ndarray) -> np.ndarray:
     """The residual softly clipped, and the square and the cube of it squashed."""
-    sizes = np.abs(residual)
+    sizes = np.abs(residual).astype(np.float32)  # partitioned twice as fast
     sizes.partition(upper := int(0.68 * len(sizes)))
-    scaled = residual * (1 / max(sizes[upper], 0.02 * sizes.sum() / len(sizes)))
+    scaled = residual * (1 / max(float(sizes[upper]), 0.02 * float(sizes.sum()) / len(sizes)))
     rows = np.empty((3, len(scaled)))
     np.divide(scaled, np.sqrt(scaled * scaled + _KNEES), out=rows[::2])
     np.multiply(rows[2], rows[2], out=rows[1])
@@ -177,7 +177,7 @@ def _transforms(residual: np.ndarray) -> np.ndarray:
 
 def _decorrelated(features: np.ndarray) -> np.ndarray:
     """Gram-Schmidt to unit variances, up to the first feature that adds nothing."""
-    matrix, independent = whitener(inner(features, features.copy()) / features.shape[1])
+    matrix, independent = whitener(features @ features.copy().T / features.shape[1])
     count = [*independent.tolist(), False].index(False, 1)
     return matrix[:count] @ features
 

@@ -17,6 +17,8 @@ from .smoother import Smoother, suits_smoother
 EXACT = ("mean", "cell means")
 """The rungs that cannot miss any part of the law."""
 
+TOP = "lightgbm + spline"
+
 
 def ladder(given: Given) -> tuple[str, ...]:
     """The regressions to try, cheapest first."""
@@ -29,7 +31,7 @@ def ladder(given: Given) -> tuple[str, ...]:
         return (options.regressor,)
     if cell_codes(given) is not None:
         return ("cell means",)
-    rungs = ("spline", "adaptive spline", "lightgbm + spline")[not suits_smoother(given) :]
+    rungs = ("spline", "adaptive spline", TOP)[not suits_smoother(given) :]
     return rungs if options.regressor == "auto" else rungs[:1]
 
 
@@ -74,7 +76,7 @@ _RUNGS: dict[str, Callable[[Given], Regression]] = {
     "cell means": Cells,
     "spline": Smoother,
     "adaptive spline": Pursuit,
-    "lightgbm + spline": _TreesThenSplines,
+    TOP: _TreesThenSplines,
     "linear": Linear,
     "lightgbm": lambda given: _in_sample(given, "lightgbm"),
     "estimator": lambda given: _in_sample(given, "estimator"),

@@ -45,8 +45,8 @@ def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def unit_rows(rows: np.ndarray) -> np.ndarray:
-    lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
-    return rows * (1 / np.maximum(lengths, 1e-150))[:, None]
+    lengths = np.sqrt((rows[:, None] @ rows[:, :, None])[:, 0])
+    return rows * (1 / np.maximum(lengths, 1e-150))
 
 
 def orthonormalise(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

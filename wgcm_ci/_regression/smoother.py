@@ -72,7 +72,7 @@ class Smoother:
         layout, rows = self._layout, targets.shape[1]
         coordinates = self._project(targets) @ self._matrix.T
         energy = np.add.reduceat(coordinates * coordinates, layout.starts, axis=1)
-        left = np.add.reduce(targets * targets, 1, keepdims=True) - np.add.reduce(energy, 1, keepdims=True)
+        left = (targets[:, None] @ targets[:, :, None])[:, 0] - np.add.reduce(energy, 1, keepdims=True)
         ratio = energy / (np.maximum(left, 1e-20) * self._sizes) * max(rows - len(layout.group), 1)
         follows_strong = ratio.take(layout.coarser, axis=1) > _STRONG
         keep = ratio >= np.where(follows_strong, layout.after_strong, layout.threshold)
