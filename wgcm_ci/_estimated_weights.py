@@ -18,7 +18,7 @@ from ._sample import Given, Sample
 from ._weights import Weights
 
 _DEGREES = 6
-_DECAY = 0.45  # of the prior odds, from one degree to the next
+_DECAY = 0.3  # of the prior odds, from one degree to the next
 _MOST_LEVELS = 16
 _MOST_PAIRED_COLUMNS = 12
 _EFFECT = 9.0  # prior variance of a real effect, in units of its squared standard error

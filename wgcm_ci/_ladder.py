@@ -68,8 +68,7 @@ def climb(
         outcome = _evaluate(given, rung, x, y, make_weights(x, y), min(floor, _NO_REJECTION))
         tried.append(outcome)
         if outcome.pvalue <= _NO_REJECTION and rung not in EXACT:
-            # Trees fit some of the noise too, which hides their misfit from the check.
-            if (x_rung != y_rung or rung == TOP) and _has_weakened(tried[-2], outcome):
+            if len(tried) > 1 and _is_unsettled(tried, is_whole=x_rung == y_rung):
                 continue
             if _is_suspect(outcome, _FIRST_ALARM if rung == "spline" != rungs[-1] else _ALARM):
                 continue
@@ -88,9 +87,12 @@ def _steps(rungs: tuple[str, ...], tried: list[Outcome]) -> Iterator[tuple[str, 
         yield rung, rung
 
 
-def _has_weakened(before: Outcome, after: Outcome) -> bool:
-    """Then the misfit was real, and what is left of it could still decide the test."""
-    old, new = (abs(outcome.statistics[outcome.driver]) for outcome in (before, after))
+def _is_unsettled(tried: list[Outcome], is_whole: bool) -> bool:
+    """Whether T has fallen so that misfit was real, and what the check cannot see of it could still decide."""
+    first, old, new = (abs(each.statistics[each.driver]) for each in (tried[0], *tried[-2:]))
+    if is_whole and tried[-1].rung != TOP:
+        return new < min(first - _DECISIVE / 2, _DECISIVE)
+    # Only one variable has climbed; or trees have, which fit noise too and so hide their misfit.
     return new < min(old - _SLIGHT_FALL, max(_DECISIVE, old / 2))
 
 

@@ -24,10 +24,10 @@ _MOST_COLUMNS = 6
 _ROWS_A_FUNCTION = 4
 _JOINED_ELEMENTS = 500_000  # up to here, one product with all of B beats one for each term
 
-# F ratios. They are generous, since a missed signal costs level and kept noise costs only a little power.
-_CHANCE = 0.05
-_STRONG = 4.0
-_AFTER_STRONG = 1.2
+# How often a group of pure noise is kept. A missed signal costs level, and kept noise costs power.
+_CHANCE = 0.02
+_CHANCE_AFTER_STRONG = 0.12
+_STRONG = 4.0  # the F ratio of a tier that makes the next one likely
 
 Term = tuple[int, ...]  # a column, or two columns and the number of functions of each
 
@@ -112,7 +112,7 @@ def _layout(terms: tuple[tuple[int, ...], ...], columns: int, rows: int) -> _Lay
         for term, ends in enumerate(terms)
         for tier in range(len(ends))
     )
-    order, starts, coarser, thresholds = [0], [0], [0], [0.0]
+    order, starts, coarser, is_optional = [0], [0], [0], [False]
     latest: dict[int, int] = {}
     for level, term, tier in tiers:
         ends, offset = terms[term], offsets[term]
@@ -122,11 +122,11 @@ def _layout(terms: tuple[tuple[int, ...], ...], columns: int, rows: int) -> _Lay
         coarser.append(latest.get(term, len(starts)))
         latest[term] = len(starts)
         starts.append(len(order))
-        thresholds.append(chdtri(len(members), _CHANCE) / len(members) if level > 0 else 0.0)
+        is_optional.append(level > 0)
         order += members
     group = np.searchsorted(starts, np.arange(len(order)), side="right") - 1
-    threshold = np.array(thresholds)
-    after_strong = np.where(threshold > 0, _AFTER_STRONG, 0)
+    sizes = np.bincount(group)
+    threshold, after_strong = chdtri(sizes, [[_CHANCE], [_CHANCE_AFTER_STRONG]]) / sizes * is_optional
     return _Layout(np.array(order), group, np.array(starts), np.array(coarser), threshold, after_strong)
 
 
