@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ._neighbours import fit_order
-from ._regression import EXACT, regression
+from ._regression import EXACT, SEARCHING, regression
 from ._regression.bases import indicators
 from ._regression.cells import cell_means
 from ._regression.fit import Fit, Regression
 from ._regression.linalg import inner, whitener
+from ._regression.smoother import suits_smoother
 from ._sample import Given
 from ._variable import Variable, kurtosis, sort_rows, squash
 
@@ -25,6 +26,7 @@ _ZERO = 1e-14  # variance of a residual that is rounding error, as a share of it
 _NEARLY_ZERO = 2e-3  # typical residual of a near-exact fit, as a share of the typical deviation
 _SPIKY = 6.0  # kurtosis from which a few rows carry a feature
 _HEAVY_RESIDUAL = 10.0  # kurtosis from which the compressed scale is tried
+_WELL_EXPLAINED = 0.02  # share of the variance that is left
 _MANY_TIES = 0.15  # share of the rows
 
 _TRANSFORMS = ("{}", "the spread of {}", "the skew of {}")
@@ -96,7 +98,7 @@ def _compute(given: Given, j: int, rung: str) -> Residuals:
         _variances(residuals, fitted, fit, support) if is_guarded else None,
         _fit_order(given, rung, fitted[0]) if alive.any() else None,
         fit.relevant,
-        (j,) if not alive.any() or (variable.codes is None and _is_near(variable, residuals[0])) else (),
+        (j,) if not alive.any() or (variable.codes is None and _is_near(variable.values, residuals[0])) else (),
     )
 
 
@@ -129,16 +131,11 @@ def _plain_targets(
 def _transformed(given: Given, j: int, variable: Variable, model: Regression, rung: str) -> Residuals:
     """Regress, transform the residual, and regress the transforms."""
     rows = given.sample.size
-    target, first = variable.values, model.fit(variable.values[None])
+    target, first = _on_the_better_scale(given, variable, model, rung)
     residual = first.residuals[0]
     if residual @ residual <= _ZERO * rows:
         none = np.empty(0)
         return Residuals(np.empty((0, rows)), (), none, none, none, None, None, (), (j,))
-    is_near = _is_near(variable, residual)
-    if variable.axis is not variable.values and (tails := kurtosis(residual)) > _HEAVY_RESIDUAL:
-        compressed = model.fit(variable.axis[None])
-        if kurtosis(compressed.residuals[0]) < tails:
-            target, first, residual = variable.axis, compressed, compressed.residuals[0]
     fitted = target - residual
     second = model.fit(_transforms(residual), fitted)
     features = _decorrelated(second.residuals)
@@ -154,8 +151,26 @@ def _transformed(given: Given, j: int, variable: Variable, model: Regression, ru
         None,
         _fit_order(given, rung, fitted),
         tuple(dict.fromkeys(first.relevant + second.relevant)),
-        (j,) if is_near else (),
+        (j,) if _is_near(target, residual) else (),
     )
+
+
+def _on_the_better_scale(
+    given: Given, variable: Variable, model: Regression, rung: str
+) -> tuple[np.ndarray, Fit]:
+    """A heavy-tailed variable as it is or compressed, whichever leaves the lighter residual; and its fit."""
+    values, axis = variable.values, variable.axis
+    if axis is not values and rung in SEARCHING:
+        # A search would chase every outlier, so it gets the raw scale only if Z seems to explain them.
+        rough = regression(given, "spline" if suits_smoother(given) else "linear").fit(values[None])
+        if rough.residuals.var() > _WELL_EXPLAINED and kurtosis(rough.residuals[0]) > _HEAVY_RESIDUAL:
+            return axis, model.fit(axis[None])
+    fit = model.fit(values[None])
+    if axis is values or (tails := kurtosis(fit.residuals[0])) <= _HEAVY_RESIDUAL:
+        return values, fit
+    compressed = model.fit(axis[None])
+    is_lighter = kurtosis(compressed.residuals[0]) < tails and not _is_near(values, fit.residuals[0])
+    return (axis, compressed) if is_lighter else (values, fit)
 
 
 def _soft_clip(standardised: np.ndarray) -> np.ndarray:
@@ -182,13 +197,10 @@ def _decorrelated(features: np.ndarray) -> np.ndarray:
     return matrix[:count] @ features
 
 
-def _is_near(variable: Variable, residual: np.ndarray) -> bool:
+def _is_near(target: np.ndarray, residual: np.ndarray) -> bool:
     if residual @ residual > 100 * _NEARLY_ZERO**2 * len(residual):
         return False
-    return bool(
-        np.median(np.abs(residual))
-        < _NEARLY_ZERO * np.median(np.abs(variable.values - np.median(variable.values)))
-    )
+    return bool(np.median(np.abs(residual)) < _NEARLY_ZERO * np.median(np.abs(target - np.median(target))))
 
 
 def _fit_order(given: Given, rung: str, fitted: np.ndarray) -> np.ndarray | None:

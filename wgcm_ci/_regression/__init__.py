@@ -18,6 +18,7 @@ EXACT = ("mean", "cell means")
 """The rungs that cannot miss any part of the law."""
 
 TOP = "lightgbm + spline"
+SEARCHING = ("adaptive spline", TOP)
 
 
 def ladder(given: Given) -> tuple[str, ...]:
@@ -31,7 +32,7 @@ def ladder(given: Given) -> tuple[str, ...]:
         return (options.regressor,)
     if cell_codes(given) is not None:
         return ("cell means",)
-    rungs = ("spline", "adaptive spline", TOP)[not suits_smoother(given) :]
+    rungs = ("spline", *SEARCHING)[not suits_smoother(given) :]
     return rungs if options.regressor == "auto" else rungs[:1]
 
 

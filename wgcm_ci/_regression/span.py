@@ -66,10 +66,15 @@ class Span:
             return 0
         coordinates = new @ self.residual
         sizes = np.searchsorted(kept, ends)
-        energy = np.concatenate([[0], np.cumsum(coordinates * coordinates)])
-        gains = energy[sizes] / self.noise(energy[-1], len(kept))
-        significant = gains >= chdtri(np.maximum(sizes, 1), chance)
-        if not significant.any():
+        energy, bars = coordinates * coordinates, chdtri(np.maximum(sizes, 1), chance)
+        noise = self.noise(energy.sum(), len(kept))
+        if not (np.append(0, energy.cumsum())[sizes] >= noise * bars).any():
+            return 0
+        # A function that lives where the noise is large must explain more.
+        squares = (self.residual - coordinates @ new) ** 2
+        local = np.maximum((new * new) @ squares / (squares.mean() + 1e-300), 1)
+        gains = np.append(0, np.cumsum(energy / local))[sizes] / noise
+        if not (significant := gains >= bars).any():
             return 0
         best = int(np.where(significant, gains - _PRICE * sizes, -np.inf).argmax())
         gain, size = (
