@@ -34,7 +34,7 @@ def boosting(given: Given) -> Learner:
             table,
             _MOST_TREES,
             folds=[(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(_FOLDS)],
-            callbacks=[lightgbm.early_stopping(_PATIENCE, verbose=False, min_delta=1e-5)],
+            callbacks=[lightgbm.early_stopping(_PATIENCE, verbose=False, min_delta=2e-4)],
             return_cvbooster=True,
         )["cvbooster"]
 

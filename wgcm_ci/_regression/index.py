@@ -24,7 +24,8 @@ def find_index(span: Span, rows: np.ndarray, start: np.ndarray) -> tuple[np.ndar
     hinges, slope, left = _fit_curve(span, index)
     loss = left @ left
     gain = span.residual @ span.residual - loss
-    if gain < chdtri(len(hinges), _CHANCE) * span.noise(gain, len(hinges)):
+    noise = span.noise(gain, len(hinges))
+    if gain < chdtri(len(hinges), _CHANCE) * noise or noise > span.aim():
         return None
     damping = 0.01
     for _ in range(_ITERATIONS):

@@ -31,7 +31,6 @@ _FINEST = 256  # intervals
 _INDEX_EFFORT = 2e8  # multiplications in a step of the search for an index
 _INDEX_FUNCTIONS = 70  # that an index may combine, whatever the effort
 _RETRY = 0.97  # a costly search that failed is repeated once the noise has shrunk to this share
-_SLIGHT = 0.3  # a round that gains less than this, over the root of the rows, cannot move a statistic much
 _CHANCE = 0.1  # that a kind of function is taken in a round although the residual is noise
 
 
@@ -101,7 +100,7 @@ class _Search:
         cheap = (self._add_curves, self._add_steps, self._refine_curves, self._add_index, self._add_pairs)
         costly = (self._add_dense_terms, self._add_product, self._add_bumps)
         for _ in range(_ROUNDS):
-            aim = span.noise() * (1 - _SLIGHT / np.sqrt(span.length))
+            aim = span.aim()
             for grow in (*cheap, *costly):
                 if span.is_exact() or not span.room:
                     return
@@ -321,6 +320,7 @@ class _Search:
         if len(variables) < 2 or not (interact or self.columns <= 3):
             return
         while (count := 2 * self.bumps) <= min(self.span.room, self.span.length / 5):
-            self.bumps = count
-            if not self.span.offer(radial_functions(variables, count), _CHANCE / 5):
+            self.bumps, aim = count, self.span.aim()
+            self.span.offer(radial_functions(variables, count), _CHANCE / 5)
+            if self.span.noise() > aim:
                 return

@@ -11,6 +11,7 @@ from .linalg import orthonormalise, unit_rows
 _MOST_FUNCTIONS = 600
 _MOST_ELEMENTS = 30_000_000
 _FUNCTIONS_AT_ANY_SIZE = 120
+_SLIGHT = 0.3  # in units of T
 _PRICE = 1.4  # of a function, in units of the noise variance
 _STRONG = 5.0  # the F ratio of a tier that brings the next tier with it
 
@@ -43,6 +44,10 @@ class Span:
         """The residual variance, were more functions to remove `gain` from the sum of squares."""
         left = max(self.residual @ self.residual - gain, self._exact)
         return left / max(self.length - self.absorbed - self.size - functions, 1)
+
+    def aim(self) -> float:
+        """The noise to reach for a gain to count. A smaller gain cannot move a statistic much."""
+        return self.noise() * (1 - _SLIGHT / np.sqrt(self.length))
 
     def is_exact(self) -> bool:
         return bool(self.residual @ self.residual <= self._exact)
