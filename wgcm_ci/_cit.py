@@ -16,8 +16,8 @@ from ._columns import as_frame, position_of, read_columns
 from ._degenerate import CONSEQUENCE, check_table
 from ._engine import Batch, Engine, TooFewRowsError
 from ._identity import identity_of
-from ._ladder import Outcome
 from ._options import Options, as_tuple, make_options
+from ._outcome import Outcome
 from ._report import residual_products, to_result
 from ._result import WGCMResult
 from ._store import Answer, Key, Store

@@ -10,8 +10,9 @@ import numpy as np
 from ._cache import Cache
 from ._columns import FEWEST_ROWS, Column
 from ._estimated_weights import estimated_weights
-from ._ladder import Outcome, climb
+from ._ladder import climb
 from ._options import Options
+from ._outcome import Outcome
 from ._pvalues import adaptive_aggregate, quantile_aggregate
 from ._sample import Given, Sample
 from ._warnings import listed

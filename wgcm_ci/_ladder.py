@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
 from ._misfit import could_explain
-from ._pvalues import bonferroni, gaussian_maximum, weighted_sidak
+from ._outcome import NO_REJECTION, Outcome, evaluate, too_few_rows
 from ._regression import EXACT, TOP, ladder
 from ._residuals import Residuals, residuals_of
 from ._sample import Given
-from ._statistic import correlation, guard_factors, normalised_sums
 from ._weights import Weights
 
-_NO_REJECTION = 0.2  # a p-value above any usual alpha
-_FEWEST_SPARE_ROWS = 40
-_LEAST_SUPPORT = 8
-_MOST_SIMULATED = 1500  # statistics; beyond that their correlations cost more than the regressions
-_TREND_SHARE = 0.8
+_MISFIT = "the regressions miss structure in Z that X and Y share, which could explain the rejection"
 
 # How often good fits raise the alarm. It is rarer where it costs a slow climb or a mark.
 _FIRST_ALARM = 0.08
@@ -27,26 +21,8 @@ _ALARM = 0.01
 
 # In units of T.
 _SLIGHT_FALL = 0.4
+_BEARABLE_BIAS = 1.2
 _DECISIVE = 5.0
-
-
-class Outcome(NamedTuple):
-    pvalue: float
-    exact: bool
-    """False if `pvalue` is only an upper bound."""
-    statistics: np.ndarray
-    driver: tuple[int, ...]
-    """The feature of X, the feature of Y and the weight with the strongest evidence; () if none."""
-    given: Given
-    rung: str
-    x: Residuals
-    y: Residuals
-    weights: Weights | None
-    reason: str = ""
-
-    @property
-    def determined(self) -> tuple[int, ...]:
-        return self.x.determined + self.y.determined
 
 
 def climb(
@@ -56,108 +32,57 @@ def climb(
     make_weights: Callable[[Residuals, Residuals], Weights],
     floor: float = 0.0,
 ) -> Outcome:
-    """A rejection must survive every regression that is tried, so the largest p-value stands."""
+    """A rejection must survive every rung that is tried, so the largest p-value stands."""
     rungs = ladder(given)
-    tried: list[Outcome] = []
-    reason = "the regressions miss structure in Z that X and Y share, which could explain the rejection"
-    for x_rung, y_rung in _steps(rungs, tried):
-        rung = max(x_rung, y_rung, key=rungs.index)
+
+    def attempt(rung: str, x_rung: str, y_rung: str) -> Outcome:
         x, y = residuals_of(given, xs, x_rung), residuals_of(given, ys, y_rung)
         if not len(x.rows) or not len(y.rows):
             return _nothing_left(given, rung, x, y, ys if len(x.rows) else xs)
-        outcome = _evaluate(given, rung, x, y, make_weights(x, y), min(floor, _NO_REJECTION))
-        tried.append(outcome)
-        if outcome.pvalue <= _NO_REJECTION and rung not in EXACT:
-            if len(tried) > 1 and _is_unsettled(tried, is_whole=x_rung == y_rung):
-                continue
-            if _is_suspect(outcome, _FIRST_ALARM if rung == "spline" != rungs[-1] else _ALARM):
-                continue
-        reason = _too_few_rows(outcome)
-        break
-    worst = outcome if len(tried) == 1 else max(tried, key=lambda each: each.pvalue)
-    return worst._replace(reason=reason) if reason else worst
+        return evaluate(given, rung, x, y, make_weights(x, y), min(floor, NO_REJECTION))
 
-
-def _steps(rungs: tuple[str, ...], tried: list[Outcome]) -> Iterator[tuple[str, str]]:
-    """The rungs of X and of Y. One good fit removes the bias, so the simpler variable leaves the smoother first."""
+    tried: list[Outcome] = []
     for rung in rungs:
         if tried and tried[-1].rung == "spline":
+            # One good fit removes the bias. If that leaves T as it was, the costlier fit can be spared.
             is_x_simpler = tried[-1].x.leverage.sum() <= tried[-1].y.leverage.sum()
-            yield (rung, "spline") if is_x_simpler else ("spline", rung)
-        yield rung, rung
+            half = attempt(rung, rung, "spline") if is_x_simpler else attempt(rung, "spline", rung)
+            if (
+                half.driver
+                and not _has_fallen(tried[-1], half, _SLIGHT_FALL)
+                and not _is_suspect(half, _ALARM)
+            ):
+                return _weakest([*tried, half], too_few_rows(half))
+        tried.append(outcome := attempt(rung, rung, rung))
+        if not outcome.driver:
+            return outcome
+        if outcome.pvalue > NO_REJECTION or rung in EXACT or _is_settled(tried, rung == rungs[-1]):
+            return _weakest(tried, too_few_rows(outcome))
+    return _weakest(tried, _MISFIT)
 
 
-def _is_unsettled(tried: list[Outcome], is_whole: bool) -> bool:
-    """Whether T has fallen so that misfit was real, and what the check cannot see of it could still decide."""
-    first, old, new = (abs(each.statistics[each.driver]) for each in (tried[0], *tried[-2:]))
-    if is_whole and tried[-1].rung != TOP:
-        return new < min(first - _DECISIVE / 2, _DECISIVE)
-    # Only one variable has climbed; or trees have, which fit noise too and so hide their misfit.
-    return new < min(old - _SLIGHT_FALL, max(_DECISIVE, old / 2))
+def _weakest(tried: list[Outcome], reason: str) -> Outcome:
+    outcome = max(tried, key=lambda each: each.pvalue)
+    return outcome._replace(reason=reason) if reason else outcome
 
 
-def _evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weights, floor: float) -> Outcome:
-    options = given.sample.options
-    statistics = normalised_sums(x.rows, y.rows, weights)
-    if options.guarded:
-        statistics *= guard_factors(x, y)[:, :, None]
-    exact = True
-    if options.variant == "extended" and not options.bonferroni:
-        priors = (x.priors[:, None] * y.priors)[:, :, None] * weights.priors
-        pvalue, strongest = weighted_sidak(statistics.ravel(), priors.ravel())
-    elif (leads := _leading_features(given, x, y)) is None:
-        pvalue, strongest, exact = _of_maximum(given, statistics, x.rows, y.rows, weights, floor)
-    else:
-        pvalue, strongest = _favouring_trends(given, statistics, x, y, weights, leads)
-    pair, k = divmod(strongest, statistics.shape[2])
-    return Outcome(pvalue, exact, statistics, (*divmod(pair, len(y.rows)), k), given, rung, x, y, weights)
+def _is_settled(tried: list[Outcome], is_last: bool) -> bool:
+    """Whether the latest rejection can be believed."""
+    outcome = tried[-1]
+    if outcome.rung == TOP:
+        # Trees fit some noise too, which hides their misfit from the check and lowers any T a little.
+        if _has_fallen(tried[-2], outcome, 2 * _SLIGHT_FALL):
+            return False
+    elif len(tried) > 1 and outcome.strength < min(tried[0].strength - _DECISIVE / 2, _DECISIVE):
+        # Misfit was real. A fit that took many functions leaves a bias of about their number over sqrt(n).
+        shared = min(outcome.x.leverage[0], outcome.y.leverage[0])
+        if shared * np.sqrt(outcome.given.sample.size) > _BEARABLE_BIAS:
+            return False
+    return not _is_suspect(outcome, _FIRST_ALARM if outcome.rung == "spline" and not is_last else _ALARM)
 
 
-def _of_maximum(
-    given: Given, statistics: np.ndarray, x: np.ndarray, y: np.ndarray, weights: Weights, floor: float
-) -> tuple[float, int, bool]:
-    """The paper's p-value, the position of the maximum, and whether the p-value is more than a bound."""
-    options = given.sample.options
-    sides = 1 if weights.paired else 2
-    sizes = statistics.ravel() if weights.paired else np.abs(statistics.ravel())
-    strongest = int(sizes.argmax())
-    bound = bonferroni(sizes[strongest], len(sizes), sides)
-    if options.bonferroni or not 1 < len(sizes) <= _MOST_SIMULATED or bound == 0:
-        return bound, strongest, True
-    if bound <= floor:
-        return bound, strongest, False
-    sigma = correlation(x, y, weights)
-    return gaussian_maximum(sizes[strongest], sigma, sides, options.random_state), strongest, True
-
-
-def _leading_features(given: Given, x: Residuals, y: Residuals) -> tuple[list[int], list[int]] | None:
-    """The features other than the indicators of ordinal columns, or None if there are no such indicators."""
-    columns = given.sample.columns
-    first, second = (
-        [k for k, (j, _, row) in enumerate(side.labels) if row < 0 or columns[j].kind != "ordinal"]
-        for side in (x, y)
-    )
-    return (first, second) if 0 < len(first) * len(second) < len(x.rows) * len(y.rows) else None
-
-
-def _favouring_trends(
-    given: Given,
-    statistics: np.ndarray,
-    x: Residuals,
-    y: Residuals,
-    weights: Weights,
-    leads: tuple[list[int], list[int]],
-) -> tuple[float, int]:
-    """Weighted Bonferroni over two maxima, lest an ordinal column's many indicators drown its trend."""
-    positions = np.arange(statistics.size).reshape(statistics.shape)[np.ix_(*leads)].ravel()
-    theirs = weights._replace(rows=weights.rows[positions]) if weights.paired else weights
-    trend, k, _ = _of_maximum(
-        given, statistics.ravel()[positions], x.rows[leads[0]], y.rows[leads[1]], theirs, 0
-    )
-    everything, strongest, _ = _of_maximum(given, statistics, x.rows, y.rows, weights, 0)
-    if trend / _TREND_SHARE <= everything / (1 - _TREND_SHARE):
-        return min(1.0, trend / _TREND_SHARE), int(positions[k])
-    return min(1.0, everything / (1 - _TREND_SHARE)), strongest
+def _has_fallen(before: Outcome, after: Outcome, margin: float) -> bool:
+    return after.strength < min(before.strength - margin, max(_DECISIVE, before.strength / 2))
 
 
 def _is_suspect(outcome: Outcome, chance: float) -> bool:
@@ -166,21 +91,6 @@ def _is_suspect(outcome: Outcome, chance: float) -> bool:
     i, j, k = outcome.driver
     weighted = x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k]
     return could_explain(outcome.given, x, y, weighted, y.rows[j], outcome.statistics[i, j, k], chance)
-
-
-def _too_few_rows(outcome: Outcome) -> str:
-    x, y, (i, j, _) = outcome.x, outcome.y, outcome.driver
-    rows = outcome.given.sample.size
-    spare = rows - max(len(outcome.given.zs), round(rows * max(x.leverage[i], y.leverage[j])))
-    if spare < _FEWEST_SPARE_ROWS:
-        return f"too few rows for the normal approximation: {spare} are left after the regressions"
-    for side, k in ((x, i), (y, j)):
-        if outcome.pvalue > _NO_REJECTION:
-            k = int(side.support.argmax())
-        if side.support[k] < _LEAST_SUPPORT:
-            name = outcome.given.sample.columns[side.labels[k][0]].name
-            return f"too few rows for the normal approximation: a handful carry the variation in {name!r}"
-    return ""
 
 
 def _nothing_left(given: Given, rung: str, x: Residuals, y: Residuals, empty: tuple[int, ...]) -> Outcome:

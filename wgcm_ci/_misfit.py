@@ -62,7 +62,7 @@ def could_explain(
 def _unseen(given: Given) -> float:
     """How many times its estimate the bias may be. Neighbours that are far apart share little misfit."""
     spacing = (_FAN / given.sample.size) ** (1 / min(len(given.zs), _MOST_JOINT_COLUMNS))
-    return 2.5 + 150 * spacing**2
+    return max(3, 1 + 130 * spacing**2)
 
 
 def _orders(given: Given, x: Residuals, y: Residuals) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ._ladder import Outcome
+from ._outcome import Outcome
 from ._residuals import Label
 from ._result import WGCMResult
 from ._weights import describe

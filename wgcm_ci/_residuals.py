@@ -15,7 +15,7 @@ from ._regression import EXACT, SEARCHING, regression
 from ._regression.bases import indicators
 from ._regression.cells import cell_means
 from ._regression.fit import Fit, Regression
-from ._regression.linalg import inner, whitener
+from ._regression.linalg import whitener
 from ._regression.smoother import suits_smoother
 from ._sample import Given
 from ._variable import Variable, kurtosis, sort_rows, squash
@@ -98,7 +98,9 @@ def _compute(given: Given, j: int, rung: str) -> Residuals:
         _variances(residuals, fitted, fit, support) if is_guarded else None,
         _fit_order(given, rung, fitted[0]) if alive.any() else None,
         fit.relevant,
-        (j,) if not alive.any() or (variable.codes is None and _is_near(variable.values, residuals[0])) else (),
+        (j,)
+        if not alive.any() or (variable.codes is None and _is_near(variable.values, residuals[0]))
+        else (),
     )
 
 

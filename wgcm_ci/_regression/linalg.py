@@ -1,4 +1,4 @@
-"""Products, and Gram-Schmidt by Cholesky factors. Functions are rows throughout, so that each is contiguous."""
+"""Products, and Gram-Schmidt by Cholesky factors. Functions are rows, so that each is contiguous."""
 
 from __future__ import annotations
 
