@@ -22,6 +22,7 @@ _ALARM = 0.01
 # In units of T.
 _SLIGHT_FALL = 0.4
 _BEARABLE_BIAS = 1.2
+_MARGINAL = 2.2
 _DECISIVE = 5.0
 
 
@@ -69,14 +70,14 @@ def _weakest(tried: list[Outcome], reason: str) -> Outcome:
 def _is_settled(tried: list[Outcome], is_last: bool) -> bool:
     """Whether the latest rejection can be believed."""
     outcome = tried[-1]
-    if outcome.rung == TOP:
-        # Trees fit some noise too, which hides their misfit from the check and lowers any T a little.
-        if _has_fallen(tried[-2], outcome, 2 * _SLIGHT_FALL):
-            return False
-    elif len(tried) > 1 and outcome.strength < min(tried[0].strength - _DECISIVE / 2, _DECISIVE):
-        # Misfit was real. A fit that took many functions leaves a bias of about their number over sqrt(n).
-        shared = min(outcome.x.leverage[0], outcome.y.leverage[0])
-        if shared * np.sqrt(outcome.given.sample.size) > _BEARABLE_BIAS:
+    # Trees fit some noise too, which hides their misfit from the check and lowers any T a little.
+    if outcome.rung == TOP and _has_fallen(tried[-2], outcome, 2 * _SLIGHT_FALL):
+        return False
+    if outcome.strength < tried[0].strength - _DECISIVE / 2:
+        # Misfit was real. A fit that took many functions leaves a bias of up to their number over sqrt(n).
+        shared = min(tried[1].x.leverage[0], tried[1].y.leverage[0])
+        bias = shared * np.sqrt(outcome.given.sample.size)
+        if bias > _BEARABLE_BIAS and outcome.strength < min(_MARGINAL + bias / 2, _DECISIVE):
             return False
     return not _is_suspect(outcome, _FIRST_ALARM if outcome.rung == "spline" and not is_last else _ALARM)
 
