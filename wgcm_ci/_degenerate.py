@@ -64,28 +64,28 @@ def _functions_of_one(columns: list[Column], varying: list[int]) -> dict[int, st
         for other in np.flatnonzero(moves <= 0.25 * typical * len(present) / few.shape[1]):
             k = varying[other]
             if k != j and k not in found and j not in found and (relation := _relation(columns, k, j)):
-                found[k] = f"{columns[k].name!r} is {relation} {columns[j].name!r}"
+                found[k] = relation.format(columns[k].name, columns[j].name)
     return found
 
 
 def _relation(columns: list[Column], k: int, j: int) -> str:
+    """A template that says how column j determines column k, or ""."""
     both = _some_rows(columns, [k, j], _CONFIRMED_ROWS)
     both = both[:, ~np.isnan(both).any(axis=0)]
     target, source = both[0], both[1]
     if len(target) < 10:
         return ""
     if min(np.abs(target - source).max(), np.abs(target + source).max()) < 1e-5:
-        return "a copy of"
+        return "{!r} is a copy of {!r}"
     ranks = np.searchsorted(np.sort(target), target)
     order = np.argsort(source, kind="stable")
     moves, shuffled = np.abs(np.diff(ranks[order])), np.abs(np.diff(ranks))
     if np.count_nonzero(shuffled) < 10:
         return ""
     if columns[j].kind == "continuous":
-        is_function = moves.sum() <= min(0.06, 30 / len(ranks)) * shuffled.sum()
-    else:
-        is_function = not moves[np.diff(source[order]) == 0].any()
-    return "a function of" if is_function else ""
+        is_smooth = moves.sum() <= min(0.06, 30 / len(ranks)) * shuffled.sum()
+        return "{!r} is a function of {!r}, or nearly" if is_smooth else ""
+    return "" if moves[np.diff(source[order]) == 0].any() else "{!r} is a function of {!r}"
 
 
 def _linear_relations(columns: list[Column], varying: list[int]) -> dict[int, str]:

@@ -119,11 +119,13 @@ def _layout(terms: tuple[tuple[int, ...], ...], columns: int, rows: int) -> _Lay
         members = range(offset + (ends[tier - 1] if tier else 0), offset + ends[tier])
         if level > 0 and len(order) - 1 + len(members) > rows / _ROWS_A_FUNCTION:
             break
-        coarser.append(latest.get(term, len(starts)))
-        latest[term] = len(starts)
-        starts.append(len(order))
-        is_optional.append(level > 0)
-        order += members
+        # The square and the cube stand or fall apart: each kept in vain blunts a test in the tails of Z.
+        for part in [members[:1], members[1:]] if level == 1 and len(members) == 2 else [members]:
+            coarser.append(latest.get(term, len(starts)))
+            latest[term] = len(starts)
+            starts.append(len(order))
+            is_optional.append(level > 0)
+            order += part
     group = np.searchsorted(starts, np.arange(len(order)), side="right") - 1
     sizes = np.bincount(group)
     threshold, after_strong = chdtri(sizes, [[_CHANCE], [_CHANCE_AFTER_STRONG]]) / sizes * is_optional
