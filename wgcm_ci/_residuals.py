@@ -30,7 +30,7 @@ _WELL_EXPLAINED = 0.02  # share of the variance that is left
 _MANY_TIES = 0.15  # share of the rows
 
 _TRANSFORMS = ("{}", "the spread of {}", "the skew of {}")
-_TRANSFORM_PRIORS = np.array([0.72, 0.22, 0.06])
+_TRANSFORM_PRIORS = np.array([0.8, 0.16, 0.04])
 _TREND_PRIOR = 0.6
 _KNEES = np.array([[9.0], [2.0]])  # those of _soft_clip and squash
 

@@ -17,7 +17,7 @@ _EXTENDED_CUTS = 3
 _MOST_CATEGORY_WEIGHTS = 16
 
 # The shares of the level in "extended": of the constant, and of the trend within a column's share.
-_CONSTANT_PRIOR = 0.6
+_CONSTANT_PRIOR = 0.5
 _TREND_PRIOR = 0.55
 
 _TREND = -1
