@@ -25,7 +25,7 @@ def joint_order(variables: list[Variable]) -> np.ndarray:
 
 
 def fit_order(fitted: np.ndarray) -> np.ndarray:
-    """The rows by fitted value, rounded to 16 bits, which sort several times faster."""
+    """The rows by fitted value, rounded to 16 bits: those sort faster, and rounding errors break no tie."""
     centred = fitted - fitted.sum() / len(fitted)
     scale = np.sqrt(centred @ centred / len(fitted)) + 1e-9
     return sort_rows((32767 * squash(centred / scale)).astype(np.int16), "stable").astype(np.int32)

@@ -18,7 +18,7 @@ from ._regression.fit import Fit, Regression
 from ._regression.linalg import whitener
 from ._regression.smoother import suits_smoother
 from ._sample import Given
-from ._variable import Variable, kurtosis, sort_rows, squash
+from ._variable import Variable, kurtosis, squash
 
 MOST_INDICATORS = 64
 
@@ -218,6 +218,6 @@ def _variances(residuals: np.ndarray, fitted: np.ndarray, fit: Fit, support: np.
         if groups is None:
             groups = np.zeros(rows, dtype=np.intp)
             if np.ptp(fitted[k]) > 1e-9:
-                groups[sort_rows(fitted[k])] = np.arange(rows) * min(rows // 20, 50) // rows
+                groups[fit_order(fitted[k])] = np.arange(rows) * min(rows // 20, 50) // rows
         variances[k] = cell_means(variances[k, None], groups)
     return variances

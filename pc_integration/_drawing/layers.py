@@ -67,7 +67,8 @@ def _orientations(n_nodes: int, links: Sequence[Link]) -> Iterator[list[tuple[in
 def _ranks(n_nodes: int, arcs: list[tuple[int, int]]) -> list[int]:
     """The layers that make the arcs shortest in all. The programme's vertices are whole numbers."""
     backwards = differences(arcs, n_nodes)
-    ranks = optimize.linprog(-backwards.sum(axis=0), backwards, -np.ones(len(arcs))).x
+    settings = {"presolve": False}  # SciPy 1.12's presolver calls some of these programmes infeasible
+    ranks = optimize.linprog(-backwards.sum(axis=0), backwards, -np.ones(len(arcs)), options=settings).x
     return np.rint(ranks - ranks.min()).astype(int).tolist()
 
 

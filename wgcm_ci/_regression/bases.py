@@ -113,7 +113,8 @@ def _knots(variable: Variable, intervals: int) -> np.ndarray:
 
 def _orthonormal_tiers(tiers: list[np.ndarray]) -> Basis:
     rows = np.concatenate(tiers, out=np.empty((sum(map(len, tiers)), tiers[0].shape[1])))
+    rows = unit_rows(rows)  # before centring, so that a constant function counts as zero
     rows -= rows.sum(axis=1, keepdims=True) / rows.shape[1]
-    rows, kept = orthonormalise(unit_rows(rows))
+    rows, kept = orthonormalise(rows)
     ends = np.searchsorted(kept, np.cumsum([len(tier) for tier in tiers]))
     return Basis(rows, tuple(sorted(set(ends.tolist()) - {0})))
