@@ -35,7 +35,7 @@ def _power(draw: Callable[..., tuple], cell: tuple, settings: argparse.Namespace
 
 
 def curve(settings: argparse.Namespace) -> None:
-    lambdas = [step / 10 for step in range(11)]
+    lambdas = settings.lambdas
     header("lambda", *NAMES)
     powers = []
     for lam in lambdas:
@@ -72,6 +72,7 @@ def main() -> None:
     options = simulation_parser(__doc__, draws=1000)
     options.add_argument("part", choices=parts)
     options.add_argument("--plot", metavar="FILE")
+    options.add_argument("--lambdas", nargs="+", type=float, default=[step / 10 for step in range(11)])
     settings = options.parse_args()
     parts[settings.part](settings)
 
