@@ -52,7 +52,7 @@ def _report(x: pd.DataFrame, y: pd.Series, runs: dict[str, dict], settings: argp
 def boston(settings: argparse.Namespace) -> None:
     table = pd.read_csv(settings.data / "boston" / "data.csv")
     runs: dict[str, dict] = {variant: {"variant": variant} for variant in settings.variants}
-    for aggregation in ("quantile", "adaptive"):
+    for aggregation in () if settings.no_splits else ("quantile", "adaptive"):
         runs[f"est, 100 splits, {aggregation}"] = {
             "variant": "est",
             "n_splits": 100,
@@ -74,6 +74,7 @@ def main() -> None:
     options.add_argument("--data", type=Path, metavar="FOLDER")
     options.add_argument("--variants", nargs="+", default=VARIANTS)
     options.add_argument("--regressor", default="auto")
+    options.add_argument("--no-splits", action="store_true", help="leave out Boston's repeated splits")
     settings = options.parse_args()
     if settings.part != "simulated" and settings.data is None:
         options.error(f"{settings.part} needs --data")
