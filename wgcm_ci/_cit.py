@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 from collections.abc import Hashable, Sequence
 from typing import Any, ClassVar, Self
@@ -202,7 +201,7 @@ class WGCM(CIT_Base):
         self._store.save()
 
     def _subset(self, rows: np.ndarray) -> WGCM:
-        return _quietly(self.frame.iloc[rows], dataclasses.replace(self.options))
+        return _quietly(self.frame.iloc[rows], self.options)
 
 
 def _pair_key(x: int, y: int, condition_set: Sequence[int]) -> Key:

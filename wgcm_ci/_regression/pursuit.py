@@ -88,6 +88,8 @@ class _Search:
         self.pairs: dict[tuple[int, int], bool] = {}
         """The pairs tried, and whether each was taken."""
         self.products: set[tuple[int, ...]] = set()
+        self.lines = 0
+        """The functions in the span that are the columns' lines."""
         self.bumps = 16
         self.failures: dict[Hashable, float] = {}
         """The noise at which each costly search last failed."""
