@@ -15,11 +15,14 @@ import numbers
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from itertools import islice
 from typing import Any, Generic, Self, TypeVar
 
@@ -38,6 +41,7 @@ _BATCH_SECONDS = 0.015  # tasks travel in batches of about this much work, which
 _LARGEST_BATCH = 64
 _QUEUED = 3  # batches waiting at a worker, so that it stays busy while the caller computes
 _AHEAD = 16  # batches a worker that may be started before the oldest result is read
+_IDLE_SECONDS = 300
 _THREAD_VARIABLES = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
 
 
@@ -127,10 +131,9 @@ class _Processes:
 
     def __init__(self, count: int, payload: bytes) -> None:
         self.count = count
-        threads = dict.fromkeys(_THREAD_VARIABLES, "1")
         # An executor each, since a shared one cannot address the payload to every worker exactly once.
-        self._executors = [ProcessPoolExecutor(1, env=threads) for _ in range(count)]
-        self._ready = [executor.submit(_install, payload, os.getpid()) for executor in self._executors]
+        started = [_start(payload) for _ in range(count)]
+        self._executors, self._ready = zip(*started, strict=True)
         self._queues: list[list[Future[Any]]] = [[] for _ in range(count)]
 
     def _loads(self) -> dict[int, int]:
@@ -154,19 +157,54 @@ class _Processes:
         return future
 
     def close(self) -> None:
-        for executor in self._executors:
-            executor.shutdown(kill_workers=True)
+        for executor, ready, queue in zip(self._executors, self._ready, self._queues, strict=True):
+            if all(future.done() and future.exception() is None for future in (ready, *queue)):
+                _park(executor)
+            else:
+                executor.shutdown(kill_workers=True)
+
+
+_parked: dict[ProcessPoolExecutor, int] = {}  # idle workers, and the process that may use each
+
+
+def _start(payload: bytes) -> tuple[ProcessPoolExecutor, Future[None]]:
+    for executor in list(_parked):
+        if _parked.pop(executor, None) == os.getpid():
+            with suppress(BrokenProcessPool):  # it was killed while idle
+                executor.submit(int).result()
+                return executor, executor.submit(_install, payload, sys.path)
+    threads = dict.fromkeys(_THREAD_VARIABLES, "1")
+    executor = ProcessPoolExecutor(1, env=threads, initializer=_set_up, initargs=(os.getpid(),))
+    return executor, executor.submit(_install, payload, sys.path)
+
+
+def _park(executor: ProcessPoolExecutor) -> None:
+    """Keep an emptied worker for a while, since its imports take seconds."""
+
+    def expire() -> None:
+        if _parked.pop(executor, None) is not None:
+            executor.shutdown(wait=False)
+
+    executor.submit(_install, pickle.dumps(None), sys.path)
+    _parked[executor] = os.getpid()
+    timer = threading.Timer(_IDLE_SECONDS, expire)
+    timer.daemon = True
+    timer.start()
 
 
 _installed: Any = None  # in a worker process, its copy of the shared object
 
 
-def _install(payload: bytes, parent: int) -> None:
-    global _installed
+def _set_up(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the caller, which then closes the pool
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     # loky would take a cache of over 300 MB for a leak, and replace this worker with an empty one.
     process_executor._MEMORY_LEAK_CHECK_DELAY = float("inf")
+
+
+def _install(payload: bytes, path: list[str]) -> None:
+    global _installed
+    sys.path[:] = path  # the caller's may have grown since the worker started
     _installed = pickle.loads(payload)
 
 

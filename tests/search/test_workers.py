@@ -57,8 +57,8 @@ def hoard(shared, task):
     return task, os.getpid(), max(library["num_threads"] for library in threadpool_info())
 
 
-def test_a_worker_keeps_its_state_uses_one_thread_and_ends_with_the_pool(monkeypatch):
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+def worker_of_a_pool():
+    """The process that served a new pool, and its number of threads."""
     theirs = []
     with Pool((os.getpid(), []), n_jobs=2) as pool:
         tasks = takewhile(lambda _: len(theirs) < 5, count())
@@ -66,9 +66,28 @@ def test_a_worker_keeps_its_state_uses_one_thread_and_ends_with_the_pool(monkeyp
             assert task == expected
             if process != os.getpid():
                 theirs.append((process, threads))
-    ((worker, threads),) = set(theirs)
+    (only,) = set(theirs)
+    return only
+
+
+def test_a_worker_keeps_its_state_uses_one_thread_serves_again_and_then_ends(monkeypatch):
+    psutil = pytest.importorskip("psutil")
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    monkeypatch.setattr("wgcm_ci._parallel._parked", {})
+    worker, threads = worker_of_a_pool()
     assert threads == 1
-    assert not pytest.importorskip("psutil").pid_exists(worker)
+    monkeypatch.setattr("wgcm_ci._parallel._IDLE_SECONDS", 0.1)
+    assert worker_of_a_pool() == (worker, 1)
+    deadline = time.monotonic() + 60
+    while psutil.pid_exists(worker) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert not psutil.pid_exists(worker)
+
+
+def test_a_worker_killed_while_idle_is_replaced():
+    worker, _ = worker_of_a_pool()
+    pytest.importorskip("psutil").Process(worker).kill()
+    assert worker_of_a_pool()[0] != worker
 
 
 def most_threads(shared, task):
