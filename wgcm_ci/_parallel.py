@@ -164,12 +164,14 @@ class _Processes:
                 executor.shutdown(kill_workers=True)
 
 
-_parked: dict[ProcessPoolExecutor, int] = {}  # idle workers, and the process that may use each
+# Idle workers, each with the process that may use it and the timer that ends it.
+_parked: dict[ProcessPoolExecutor, tuple[int, threading.Timer]] = {}
 
 
 def _start(payload: bytes) -> tuple[ProcessPoolExecutor, Future[None]]:
     for executor in list(_parked):
-        if _parked.pop(executor, None) == os.getpid():
+        if (entry := _parked.pop(executor, None)) and entry[0] == os.getpid():
+            entry[1].cancel()
             with suppress(BrokenProcessPool):  # it was killed while idle
                 executor.submit(int).result()
                 return executor, executor.submit(_install, payload, sys.path)
@@ -185,11 +187,12 @@ def _park(executor: ProcessPoolExecutor) -> None:
         if _parked.pop(executor, None) is not None:
             executor.shutdown(wait=False)
 
-    executor.submit(_install, pickle.dumps(None), sys.path)
-    _parked[executor] = os.getpid()
     timer = threading.Timer(_IDLE_SECONDS, expire)
     timer.daemon = True
-    timer.start()
+    with suppress(BrokenProcessPool):  # a worker that died after its last task must not cost the result
+        executor.submit(_install, pickle.dumps(None), sys.path)
+        _parked[executor] = os.getpid(), timer
+        timer.start()
 
 
 _installed: Any = None  # in a worker process, its copy of the shared object
