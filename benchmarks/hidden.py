@@ -5,11 +5,8 @@ python -m benchmarks.hidden [--graphs 1000] [--seeds 5]
 
 from __future__ import annotations
 
-import argparse
 import contextlib
 import io
-import time
-import warnings
 from collections.abc import Callable
 from functools import partial
 from itertools import combinations
@@ -18,10 +15,10 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from causallearn.search.ConstraintBased.FCI import fci as causallearn_fci
-from threadpoolctl import threadpool_limits
 
 from pc_integration import compare, fci, from_causallearn
 
+from .harness import fixed, header, parser, row, timed
 from .scenarios import FAMILIES, random_dag, structural_model
 
 
@@ -70,14 +67,13 @@ def theirs(data: np.ndarray, test: str, **options: Any) -> nx.DiGraph:
 
 
 def under_an_oracle(graphs: int) -> None:
-    print(f"| Oracle, {graphs:,} graphs | Wrong skeleton | A mark against the ancestry | Not the true PAG |")
-    print("|---|---|---|---|")
+    header(f"Oracle, {graphs:,} graphs", "Wrong skeleton", "A mark against the ancestry", "Not the true PAG")
     for name, search in {"ours": ours, "causal-learn's": theirs}.items():
         failures = np.zeros(3, dtype=int)
         for dag, observed in map(hidden_dag, range(graphs)):
             pag = search(np.zeros((observed, observed)), "d_separation", true_dag=dag)
             failures += np.array([*faults(pag, dag), compare(pag, dag).shd]) > 0
-        print(f"| {name} | " + " | ".join(map(str, failures)) + " |", flush=True)
+        row(name, *failures)
 
 
 def confounded_problem(family: str, seed: int) -> tuple[np.ndarray, nx.DiGraph]:
@@ -93,42 +89,29 @@ def on_data(seeds: int) -> None:
         for test in ("wgcm", "fisherz")
         for name, search in {"ours": ours, "causal-learn's": theirs}.items()
     }
-    print("| Data | FCI | Adjacency F1 | Arrowhead precision | Arrowhead recall | SHD | Seconds |")
-    print("|---|---|---|---|---|---|---|")
+    header("Data", "FCI", "Adjacency F1", "Arrowhead precision", "Arrowhead recall", "SHD", "Seconds")
     for family in ("linear", "additive"):
         problems = [confounded_problem(family, seed) for seed in range(seeds)]
         for name, search in searches.items():
             rows = []
             for data, dag in problems:
-                started = time.perf_counter()
-                pag = search(data)
-                seconds = time.perf_counter() - started
+                pag, seconds = timed(search, data)
                 score = compare(pag, dag)
-                rows.append(
-                    [
-                        score.adjacency_f1,
-                        score.arrowhead_precision,
-                        score.arrowhead_recall,
-                        score.shd,
-                        seconds,
-                    ]
-                )
-            means = "{:.2f} | {:.2f} | {:.2f} | {:.1f} | {:.2f}".format(*np.mean(rows, axis=0))
-            print(f"| {family} | {name} | {means} |", flush=True)
+                shares = score.adjacency_f1, score.arrowhead_precision, score.arrowhead_recall
+                rows.append([*shares, score.shd, seconds])
+            *shares, shd, seconds = np.mean(rows, axis=0)
+            row(family, name, *fixed(shares, 2), f"{shd:.1f}", f"{seconds:.2f}")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--graphs", type=int, default=1000, help="graphs under the oracle")
-    parser.add_argument("--seeds", type=int, default=5, help="data sets of each family")
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore")
-    with threadpool_limits(1):
-        if arguments.graphs:
-            under_an_oracle(arguments.graphs)
-            print()
-        if arguments.seeds:
-            on_data(arguments.seeds)
+    options = parser(__doc__)
+    options.add_argument("--graphs", type=int, default=1000, help="graphs under the oracle")
+    options.add_argument("--seeds", type=int, default=5, help="data sets of each family")
+    settings = options.parse_args()
+    if settings.graphs:
+        under_an_oracle(settings.graphs)
+    if settings.seeds:
+        on_data(settings.seeds)
 
 
 if __name__ == "__main__":
