@@ -55,7 +55,7 @@ def compare(found: Any, truth: Any, *, equivalence: bool = True) -> Comparison:
     as hidden. `equivalence=False` keeps the DAG, which suits a search that had knowledge. If either graph is
     undirected, only adjacencies count.
     """
-    found, truth = _named_like(found, truth, "found"), _named_like(truth, found, "truth")
+    found, truth = named_like(found, truth, "found"), named_like(truth, found, "truth")
     ours, true = marks_of(found), _with_names_of(found, marks_of(truth))
     kind = _kind(found, ours) if equivalence else "DAG"
     dag = _as_dag(truth, true)
@@ -74,7 +74,7 @@ def compare(found: Any, truth: Any, *, equivalence: bool = True) -> Comparison:
     return _score(ours, {u: true.get(u, {}) for u in ours})
 
 
-def _named_like(graph: Any, other: Any, argument: str) -> nx.Graph:
+def named_like(graph: Any, other: Any, argument: str) -> nx.Graph:
     """causal-learn's default names X1, X2, ... stand for columns, where the other graph's order is sure."""
     if isinstance(graph, nx.Graph):
         return graph

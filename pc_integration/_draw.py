@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 from matplotlib.axes import Axes
 
-from ._compare import _named_like, compare
+from ._compare import compare, named_like
 from ._drawing.canvas import BLUE, GREY, ORANGE, PURPLE, Pen, Picture, Stroke
 from ._edges import Edge, edges_of, is_bootstrap, with_support
 
@@ -79,7 +79,7 @@ def draw_comparison(
     The graphs and `equivalence` are those of `compare`; the other arguments are those of `draw`.
     """
     scores = compare(found, truth, equivalence=equivalence)
-    found = _named_like(found, truth, "found")
+    found = named_like(found, truth, "found")
     listed = {"extra": scores.extra, "reversed": scores.reversed, "other end marks": scores.misoriented}
     faults = {frozenset(pair): fault for fault, pairs in listed.items() for pair in pairs}
     counts = dict.fromkeys(_FAULTS, 0) | {"missing": len(scores.missing)}

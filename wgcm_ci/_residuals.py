@@ -194,6 +194,7 @@ def _transforms(residual: np.ndarray) -> np.ndarray:
 
 def _decorrelated(features: np.ndarray) -> np.ndarray:
     """Gram-Schmidt to unit variances, up to the first feature that adds nothing."""
+    # With a copy, BLAS takes its general product, which is faster on three rows than its symmetric one.
     matrix, independent = whitener(features @ features.copy().T / features.shape[1])
     count = [*independent.tolist(), False].index(False, 1)
     return matrix[:count] @ features
