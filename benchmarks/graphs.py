@@ -33,7 +33,7 @@ def marked_tests(data: np.ndarray) -> tuple[int, int]:
     """How many of a search's tests are marked unreliable, and how many there are."""
     test = WGCM(data)
     pc(data, test=test, progress=False)
-    answers = list(test._store._answers.values())
+    answers = list(test._engine.store._answers.values())
     return sum(bool(answer.reason) for answer in answers), len(answers)
 
 

@@ -1,22 +1,18 @@
 """Causal graphs from tables: PC and FCI with WGCM, or with any other test of causal-learn."""
 
-from __future__ import annotations
-
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._bootstrap import bootstrap
-    from ._compare import Comparison, compare
-    from ._convert import from_causallearn, to_causallearn
-    from ._draw import draw, draw_comparison
-    from ._equivalence import to_dag
-    from ._explain import Explanation, explain
-    from ._export import read_graph, write_graph
+    from ._analysis import Comparison, Explanation, compare, explain
+    from ._drawing import draw, draw_comparison, draw_significance, draw_test
+    from ._graph import from_causallearn, to_causallearn
+    from ._io import read_graph, read_table, write_graph
     from ._knowledge import Knowledge
-    from ._plots import draw_significance, draw_test
-    from ._search import fci, pc, skeleton
-    from ._table import read_table
+    from ._orientation import to_dag
+    from ._search import bootstrap, fci, pc, skeleton
 
 __all__ = [
     "Comparison",
@@ -41,27 +37,41 @@ __all__ = [
 ]
 
 # Names load on first use, so that `wgcm --help` answers without the numerical libraries.
-_MODULES = {
-    "_bootstrap": ["bootstrap"],
-    "_compare": ["Comparison", "compare"],
-    "_convert": ["from_causallearn", "to_causallearn"],
-    "_draw": ["draw", "draw_comparison"],
-    "_equivalence": ["to_dag"],
-    "_explain": ["Explanation", "explain"],
-    "_export": ["read_graph", "write_graph"],
+_FOLDERS = {
+    "_analysis": ["Comparison", "Explanation", "compare", "explain"],
+    "_drawing": ["draw", "draw_comparison", "draw_significance", "draw_test"],
+    "_graph": ["from_causallearn", "to_causallearn"],
+    "_io": ["read_graph", "read_table", "write_graph"],
     "_knowledge": ["Knowledge"],
-    "_plots": ["draw_significance", "draw_test"],
-    "_search": ["fci", "pc", "skeleton"],
-    "_table": ["read_table"],
+    "_orientation": ["to_dag"],
+    "_search": ["bootstrap", "fci", "pc", "skeleton"],
 }
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _MODULES.items():
+    for folder, names in _FOLDERS.items():
         if name in names:
-            return getattr(import_module(f".{module}", __name__), name)
+            return getattr(import_module(f".{folder}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
+
+
+def _moved(old: str, name: str, folder: str) -> None:
+    """Keep a name importable where pickles and installed scripts look for it."""
+
+    def find(wanted: str) -> Any:
+        if wanted != name:
+            raise AttributeError(wanted)
+        return getattr(import_module(f".{folder}", __name__), name)
+
+    module = sys.modules[f"{__name__}.{old}"] = ModuleType(f"{__name__}.{old}")
+    vars(module)["__getattr__"] = find
+
+
+_moved("_cli", "main", "_command")
+_moved("_compare", "Comparison", "_analysis")
+_moved("_explain", "Explanation", "_analysis")
+_moved("_table", "TableWarning", "_io")

@@ -3,7 +3,9 @@
 Importing the package registers "wgcm", "wgcm_fix", "wgcm_est" and "gcm" with causal-learn.
 """
 
-from . import _cit
+import sys
+
+from . import _cit, _runtime
 from ._cit import WGCM
 from ._functional import wgcm_test
 from ._result import WGCMResult
@@ -13,3 +15,4 @@ from ._warnings import WGCMWarning
 __all__ = ["WGCM", "WGCMResult", "WGCMWarning", "feature_significance", "wgcm_test"]
 
 _cit.register()
+sys.modules[f"{__name__}._cache"] = _runtime  # where older pickles look for CacheInfo

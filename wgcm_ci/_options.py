@@ -1,7 +1,5 @@
 """The options of a test, checked once at the door. docs/api.md describes each."""
 
-from __future__ import annotations
-
 import difflib
 import numbers
 import secrets
@@ -69,8 +67,8 @@ def make_options(given: dict[str, Any]) -> Options:
         values[name] = check_share(name, values[name])
     if not isinstance(values["bonferroni"], bool | np.bool_):
         raise ValueError(f"bonferroni must be True or False, not {values['bonferroni']!r}.")
-    values["n_splits"] = _count("n_splits", values["n_splits"], 1)
-    values["n_cuts"] = None if values["n_cuts"] is None else _count("n_cuts", values["n_cuts"], 0)
+    values["n_splits"] = check_count("n_splits", values["n_splits"], 1)
+    values["n_cuts"] = None if values["n_cuts"] is None else check_count("n_cuts", values["n_cuts"], 0)
     values["memory_budget"] = _bytes(values["memory_budget"])
     values["random_state"] = _seed(values["random_state"])
     values["regressor"] = _regressor(values["regressor"])
@@ -104,7 +102,7 @@ def _check_choice(values: dict[str, Any], name: str, choices: tuple[str, ...]) -
         raise ValueError(f"{name} must be one of {list(choices)}, not {values[name]!r}.")
 
 
-def _count(name: str, value: Any, least: int) -> int:
+def check_count(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
@@ -119,7 +117,7 @@ def _bytes(value: Any) -> int:
 def _seed(value: Any) -> int:
     if value is None:
         return secrets.randbits(31)
-    return _count("random_state", value, 0)
+    return check_count("random_state", value, 0)
 
 
 def _regressor(value: Any) -> Any:

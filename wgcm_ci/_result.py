@@ -1,7 +1,5 @@
 """What a test returns."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from dataclasses import dataclass
 

@@ -1,23 +1,18 @@
 """Variable selection: each predictor against the response, given all the others."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from statsmodels.stats.multitest import multipletests
-from tqdm.auto import tqdm
 
 from ._cit import WGCM
-from ._columns import as_frame
-from ._functional import side_by_side
+from ._data import as_frame, side_by_side
 from ._options import check_share
-from ._parallel import Pool
 from ._result import WGCMResult
+from ._runtime import Pool, Progress
 
 _CORRECTIONS = {"holm": "holm", "bh": "fdr_bh", "fdr_bh": "fdr_bh", "benjamini-hochberg": "fdr_bh"}
-_QUIET_SECONDS = 3
 
 
 def feature_significance(
@@ -61,14 +56,8 @@ def feature_significance(
             raise ValueError(f"y is also in X, as {frame.columns[j]!r}. Remove it from X.")
     test = WGCM(frame, **options)
     questions = [(j, response, [k for k in predictors if k != j]) for j in predictors]
-    bar = {
-        "desc": "Predictors",
-        "leave": False,
-        "disable": progress is False,
-        "delay": 0 if progress else _QUIET_SECONDS,
-    }
-    with Pool(test, n_jobs=n_jobs, client=client) as pool:
-        results = list(tqdm(pool.map(_test_one, questions), total=len(questions), **bar))
+    with Progress(progress, "test") as bar, Pool(test, n_jobs=n_jobs, client=client) as pool:
+        results = list(bar.over("Predictors", pool.map(_test_one, questions), len(questions)))
     table = pd.DataFrame(
         results, index=pd.Index(frame.columns[predictors].tolist(), name="predictor", tupleize_cols=False)
     )

@@ -1,11 +1,8 @@
 """The package's warning, and lists of names for messages."""
 
-from __future__ import annotations
-
-import sys
+import inspect
 import warnings
 from collections.abc import Iterable
-from types import FrameType
 
 _PASSED_THROUGH = ("wgcm_ci", "pc_integration", "causallearn")
 _LONGEST_LIST = 20
@@ -18,7 +15,7 @@ class WGCMWarning(UserWarning):
 def warn(message: str) -> None:
     """Warn at the user's own line, however deep the call."""
     level = 1
-    frame: FrameType | None = sys._getframe()
+    frame = inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith(_PASSED_THROUGH):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, WGCMWarning, stacklevel=level)

@@ -1,1 +1,3 @@
-"""The parts of the `wgcm` command: its arguments, its actions, and the text that they print."""
+"""The `wgcm` command: its arguments, its actions, and the text that they print."""
+
+from .entry import main

@@ -1,7 +1,5 @@
 """What `wgcm discover`, `wgcm test` and `wgcm select` do."""
 
-from __future__ import annotations
-
 import dataclasses
 import sys
 import warnings
@@ -16,17 +14,23 @@ from causallearn.utils.cit import CIT
 from matplotlib.figure import Figure
 
 from wgcm_ci import WGCM, feature_significance
-from wgcm_ci._files import write_atomically
+from wgcm_ci._border import write_atomically
 
-from .._bootstrap import bootstrap
-from .._drawing.files import render
-from .._edges import with_support
-from .._export import as_json, check_destination, check_writable, node_link, write_graph
+from .._drawing import draw_significance, draw_test, render, significance_axes, test_axes
+from .._graph import with_support
+from .._io import (
+    TableWarning,
+    as_json,
+    check_destination,
+    check_names,
+    check_writable,
+    node_link,
+    read_table,
+    tidy,
+    write_graph,
+)
 from .._knowledge import Knowledge
-from .._plots import draw_significance, draw_test, significance_axes, test_axes
-from .._reading.cells import tidy
-from .._search import fci, pc
-from .._table import TableWarning, check_names, read_table
+from .._search import bootstrap, fci, pc
 from . import text
 from .arguments import WGCM_TESTS
 

@@ -1,7 +1,5 @@
 """The command's options and their help. This module imports no numerical library."""
 
-from __future__ import annotations
-
 import argparse
 from collections.abc import Callable
 from importlib.metadata import version

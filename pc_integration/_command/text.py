@@ -1,7 +1,5 @@
 """Results and reports as the command prints them for people."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -10,8 +8,8 @@ import pandas as pd
 
 from wgcm_ci import WGCMResult
 
-from .._edges import Edge, edges_of
-from .._explain import explain
+from .._analysis import explain
+from .._graph import Edge, edges_of
 
 
 def reading(path: Path, frame: pd.DataFrame) -> str:

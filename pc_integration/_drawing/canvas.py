@@ -1,7 +1,5 @@
 """Painting boxes, edges and a key on matplotlib axes, whose unit is a point at the picture's natural size."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -13,7 +11,7 @@ from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 from matplotlib.text import Text
 from scipy.spatial import KDTree
 
-from .._graphs import Mark
+from .._graph import Mark
 from .labels import LINE_SPACING, label, measure, text_style
 from .layout import lay_out
 
@@ -97,6 +95,12 @@ class Picture:
         usual = {"ha": "center", "va": "center", "color": INK, "linespacing": LINE_SPACING, "zorder": 4}
         if text:
             ax.add_artist(_ScaledText(place, text, size, **(usual | self._style | style)))
+
+
+def new_figure(**options: Any) -> Figure:
+    import matplotlib.pyplot as plt  # only here, since it picks a backend
+
+    return plt.figure(**options)
 
 
 class _ScaledText(Text):

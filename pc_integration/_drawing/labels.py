@@ -1,7 +1,5 @@
 """Users' names as labels: literal, wrapped, and in a font that has their letters if the machine has one."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 import unicodedata

@@ -4,8 +4,6 @@ These are the first steps of Sugiyama's method. An edge that spans several layer
 which takes up room like a node, so that no edge runs through a name.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple

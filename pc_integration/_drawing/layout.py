@@ -4,8 +4,6 @@ A component is worked out *along* the flow of its layers and *across* it, then t
 or downwards. In the result, y grows downwards.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise

@@ -3,17 +3,14 @@
 A basis belongs to a column, so every conditioning set that holds the column shares it.
 """
 
-from __future__ import annotations
-
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import BSpline
 
-from .._sample import Sample
-from .._variable import Variable, squash
-from .linalg import orthonormalise, unit_rows
+from .._data import Sample, Variable, indicators, squash
+from .._runtime import orthonormalise, unit_rows
 
 COARSE = 16  # intervals of a spline, or indicators in a tier
 
@@ -83,10 +80,6 @@ def tensor_basis(first: Basis, second: Basis) -> Basis:
 def first_tiers(basis: Basis, count: int) -> Basis:
     ends = basis.ends[:count]
     return Basis(basis.rows[: ends[-1]], ends)
-
-
-def indicators(variable: Variable, count: int) -> np.ndarray:
-    return (np.arange(count)[:, None] == variable.codes).astype(float)
 
 
 def binned_energy(variable: Variable, intervals: int, residual: np.ndarray) -> tuple[float, int]:

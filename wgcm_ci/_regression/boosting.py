@@ -1,20 +1,19 @@
 """LightGBM, stopped early by cross-validation."""
 
-from __future__ import annotations
-
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._sample import Given
-from .learners import Learner, Predictor
+from .._data import Given
+from .learners import Model, Predictor, feature_matrix
 
 _FOLDS = 3
 _PATIENCE = 8
 _MOST_TREES = 400
 
 
-def boosting(given: Given) -> Learner:
+def boosting(given: Given) -> Model:
     """The mean of the folds' models, which spares a fit on all rows."""
     lightgbm = _import_lightgbm()
     seed = given.sample.options.random_state
@@ -44,7 +43,7 @@ def boosting(given: Given) -> Learner:
 
         return predict
 
-    return learn
+    return Model(learn, partial(feature_matrix, given, one_hot=False))
 
 
 def _settings(rows: int) -> dict[str, Any]:

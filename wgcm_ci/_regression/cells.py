@@ -1,10 +1,8 @@
 """Cell means: the exact regression on discrete columns, or on none."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from .._sample import Given
+from .._data import Given
 from .fit import Fit
 
 _ROWS_A_CELL = 4  # on average; with fewer, too many rows are alone in their cell and say nothing

@@ -1,7 +1,5 @@
 """What every regression takes and returns."""
 
-from __future__ import annotations
-
 from typing import NamedTuple, Protocol
 
 import numpy as np

@@ -1,13 +1,12 @@
 """Regressors that work on a matrix of features: least squares, and any of scikit-learn's."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from .._sample import Given
+from .._data import Given
 from .fit import Fit
 
 Predictor = Callable[[np.ndarray], np.ndarray]
@@ -15,7 +14,13 @@ Learner = Callable[[np.ndarray, np.ndarray], Predictor]
 """From features, a row a sample, and one target, to a function of new features."""
 
 
-def feature_matrix(given: Given, rows: np.ndarray, *, one_hot: bool) -> np.ndarray:
+class Model(NamedTuple):
+    learn: Learner
+    features: Callable[[np.ndarray], np.ndarray]
+    """Z at some rows of the table, as the learner takes it."""
+
+
+def feature_matrix(given: Given, rows: np.ndarray, *, one_hot: bool = True) -> np.ndarray:
     """Z at some rows of the table. Categories are codes, or indicators of all but the first."""
     features = []
     for j in given.zs:
@@ -26,14 +31,19 @@ def feature_matrix(given: Given, rows: np.ndarray, *, one_hot: bool) -> np.ndarr
     return np.concatenate(features, axis=1, dtype=float)
 
 
-def least_squares(features: np.ndarray, target: np.ndarray) -> Predictor:
-    centre, mean = features.mean(axis=0), target.mean()
-    coefficients = np.linalg.lstsq(features - centre, target - mean, rcond=None)[0]
-    return lambda new: (new - centre) @ coefficients + mean
+def least_squares(given: Given) -> Model:
+    def learn(features: np.ndarray, target: np.ndarray) -> Predictor:
+        centre, mean = features.mean(axis=0), target.mean()
+        coefficients = np.linalg.lstsq(features - centre, target - mean, rcond=None)[0]
+        return lambda new: (new - centre) @ coefficients + mean
+
+    return Model(learn, partial(feature_matrix, given))
 
 
-def from_estimator(estimator: Any, seed: int) -> Learner:
+def from_estimator(given: Given) -> Model:
     from sklearn.base import clone
+
+    estimator, seed = given.sample.options.regressor, given.sample.options.random_state
 
     def learn(features: np.ndarray, target: np.ndarray) -> Predictor:
         model = clone(estimator, safe=False)
@@ -51,7 +61,7 @@ def from_estimator(estimator: Any, seed: int) -> Learner:
 
         return predict
 
-    return learn
+    return Model(learn, partial(feature_matrix, given))
 
 
 class Linear:
@@ -59,7 +69,7 @@ class Linear:
 
     def __init__(self, given: Given) -> None:
         def decompose() -> np.ndarray:
-            features = feature_matrix(given, given.sample.rows, one_hot=True)
+            features = feature_matrix(given, given.sample.rows)
             vectors, values, _ = np.linalg.svd(features - features.mean(axis=0), full_matrices=False)
             return vectors[:, values > 1e-10 * values[0]].T.copy()
 
@@ -74,9 +84,8 @@ class Linear:
 class InSample:
     """A learner, fitted and evaluated on the same rows, as in the paper."""
 
-    def __init__(self, learner: Learner, features: np.ndarray) -> None:
-        self._learner = learner
-        self._features = features
+    def __init__(self, model: Model, rows: np.ndarray) -> None:
+        self._learner, self._features = model.learn, model.features(rows)
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
         fitted = [self._learner(self._features, target)(self._features) for target in targets]

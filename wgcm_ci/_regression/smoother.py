@@ -6,8 +6,6 @@ groups, a tier of a term each. A target keeps the groups that stand out from its
 over those. B B' is assembled from blocks that belong to two terms, which overlapping sets share.
 """
 
-from __future__ import annotations
-
 from functools import lru_cache, partial
 from itertools import accumulate, combinations, pairwise
 from typing import NamedTuple
@@ -15,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from .._sample import Given, Sample
+from .._data import Given, Sample
+from .._runtime import SMALL_PRODUCT, inner, pieces, whitener
 from .bases import COARSE, Basis, first_tiers, low_basis, main_basis, tensor_basis
 from .fit import Fit
-from .linalg import SMALL_PRODUCT, inner, pieces, whitener
 
 _MOST_COLUMNS = 6
 _ROWS_A_FUNCTION = 4

@@ -1,0 +1,117 @@
+"""What the tests have shown about each pair of nodes, and the asking that adds to it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, combinations, islice, repeat
+from typing import NamedTuple
+
+from wgcm_ci._border import Progress
+
+from .._graph import Finding
+from .tester import Given, Pair, Questions, Tester
+
+# How many more sets each standing pair tries in each round. Short rounds let a pair fall to one of its
+# likeliest separators; long ones bring together more pairs that share a set.
+_FIRST_ROUNDS = (1, 3)
+_LATER_ROUNDS = 64
+_PAIRS_AT_ONCE = 128  # so that a set that all pairs share, like the empty one, is spread over the workers
+
+
+class Candidates(NamedTuple):
+    """The sets that might separate a pair, likeliest first."""
+
+    sets: Iterator[Given]
+    total: int
+
+
+def ordered(x: int, y: int) -> Pair:
+    return (x, y) if x < y else (y, x)
+
+
+class Evidence:
+    """A complete graph whose edges fall as tests separate their ends. Required edges stay regardless."""
+
+    def __init__(
+        self, nodes: int, alpha: float, required: Iterable[Pair], tester: Tester, progress: Progress
+    ) -> None:
+        self.alpha = alpha
+        self.neighbours = [set(range(nodes)) - {node} for node in range(nodes)]
+        self.findings = {pair: Finding() for pair in combinations(range(nodes), 2)}
+        self._required = {ordered(*arrow) for arrow in required}
+        self._tester = tester
+        self._progress = progress
+
+    def standing(self) -> list[Pair]:
+        """The edges that no test has separated."""
+        return [pair for pair in self.edges() if self.findings[pair].pvalue <= self.alpha]
+
+    def edges(self) -> list[Pair]:
+        return [(x, y) for x, others in enumerate(self.neighbours) for y in sorted(others) if x < y]
+
+    def separating_set(self, x: int, y: int) -> Given | None:
+        """None for an edge, and for a pair that knowledge alone keeps apart."""
+        finding = self.findings[ordered(x, y)]
+        return finding.given if finding.pvalue > self.alpha and y not in self.neighbours[x] else None
+
+    def remove(self, x: int, y: int) -> None:
+        self.neighbours[x].discard(y)
+        self.neighbours[y].discard(x)
+
+    def separate(self, candidates: dict[Pair, Candidates], stage: str) -> None:
+        """Try each pair's sets until one separates it, and remove the edges that fall.
+
+        Workers may run ahead and test a pair that has fallen. Those answers are dropped, so the findings
+        are the same for any number of workers.
+        """
+        left = {pair: total for pair, (_, total) in candidates.items()}
+        self._progress.begin(stage, sum(left.values()))
+
+        def stream() -> Iterator[Questions]:
+            for size in chain(_FIRST_ROUNDS, repeat(_LATER_ROUNDS)):
+                wanted = {pair: list(islice(candidates[pair].sets, size)) for pair in left}
+                if not any(wanted.values()):
+                    return
+                yield from _by_set(wanted, left.__contains__, lambda pair: self.findings[pair].pvalue)
+
+        for pair, given, answer in self._tester.ask(stream()):
+            if pair not in left:
+                continue
+            finding = self.findings[pair]
+            if answer.exact and answer.pvalue > finding.pvalue:
+                finding.pvalue, finding.given = answer.pvalue, given
+            if finding.pvalue > self.alpha:
+                self._progress.advance(left.pop(pair))
+                if pair not in self._required:
+                    self.remove(*pair)
+                continue
+            if answer.reason and finding.doubt is None:
+                finding.doubt = given, answer.reason
+            left[pair] -= 1
+            self._progress.advance()
+
+    def separators(self, wanted: dict[Pair, list[Given]], stage: str) -> dict[Pair, dict[Given, float]]:
+        """Those of the wanted sets that separate each pair, with their p-values."""
+        self._progress.begin(stage, sum(map(len, wanted.values())))
+        found: dict[Pair, dict[Given, float]] = {pair: {} for pair in wanted}
+        for pair, given, answer in self._tester.ask(_by_set(wanted, lambda _: True, lambda _: self.alpha)):
+            if answer.pvalue > self.alpha:
+                found[pair][given] = answer.pvalue
+                finding = self.findings[pair]
+                if answer.pvalue > finding.pvalue:
+                    finding.pvalue, finding.given = answer.pvalue, given
+            self._progress.advance()
+        return found
+
+
+def _by_set(
+    wanted: dict[Pair, list[Given]], is_open: Callable[[Pair], bool], floor: Callable[[Pair], float]
+) -> Iterator[Questions]:
+    """Group the tests by conditioning set. Which pairs are open, and their floors, are read at the last."""
+    sharing = defaultdict(list)
+    for pair, sets in wanted.items():
+        for given in sets:
+            sharing[given].append(pair)
+    for given in sorted(sharing):
+        for start in range(0, len(sharing[given]), _PAIRS_AT_ONCE):
+            if pairs := list(filter(is_open, sharing[given][start : start + _PAIRS_AT_ONCE])):
+                yield Questions(pairs, given, list(map(floor, pairs)))

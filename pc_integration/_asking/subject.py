@@ -1,0 +1,97 @@
+"""The door of a search: from `data`, `test` and options to a test and its nodes. No table goes further."""
+
+import os
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from causallearn.utils import cit
+
+from wgcm_ci import WGCM
+from wgcm_ci._border import TESTS, SearchTest, as_frame, check_distinct, engine_of
+
+from .content import content_order, same_content
+from .foreign import READ_THE_DATA, ForeignTest
+from .foreign_input import BUILT_IN_OPTIONS, warn_of_measurements
+
+# The keywords of causal-learn's searches, which would otherwise be handed to the test.
+_COUNTERPARTS = {
+    "indep_test": "test=",
+    "independence_test_method": "test=",
+    "depth": "max_depth=",
+    "max_k": "max_depth=",
+    "background_knowledge": "knowledge=",
+    "uc_rule": "colliders=",
+    "show_progress": "progress=",
+    "node_names": "a DataFrame with those column names",
+}
+
+
+class Subject(NamedTuple):
+    test: SearchTest
+    labels: list[Hashable]
+    columns: list[int]
+    """The position in the table of each node."""
+    rows: int
+
+
+def make_subject(
+    data: Any, test: str | cit.CIT_Base, cache_path: str | os.PathLike[str] | None, options: dict[str, Any]
+) -> Subject:
+    registered = None if isinstance(test, cit.CIT_Base) else _class_named(test)
+    if registered is None or issubclass(registered, WGCM):  # a user's own test may take any keyword
+        _refuse_causal_learns_keywords(options)
+    if registered is not None and issubclass(registered, WGCM):
+        test = registered(data, cache_path=cache_path, **options)
+        table = test.frame
+    else:
+        table = as_frame(data)
+        if isinstance(test, cit.CIT_Base):
+            _check_instance(table, test, [*options] if cache_path is None else [*options, "cache_path"])
+    labels, order = table.columns.tolist(), content_order(table)
+    check_distinct(map(str, labels), "data")  # files keep labels as text, so 1 and "1" count as the same
+    if isinstance(test, WGCM):
+        return Subject(engine_of(test), labels, order, len(table))
+    if isinstance(test, str):
+        foreign = ForeignTest.named(test, table, order, cache_path, options)
+        warn_of_measurements(test, table)
+    else:
+        foreign = ForeignTest(test, labels)
+    foreign.warn_of_constants()
+    return Subject(foreign, labels, order, len(table))
+
+
+def _refuse_causal_learns_keywords(options: dict[str, Any]) -> None:
+    if name := next(filter(_COUNTERPARTS.__contains__, options), None):
+        raise TypeError(
+            f"{name}= belongs to causal-learn's searches. Here, pass {_COUNTERPARTS[name]} instead."
+        )
+
+
+def _class_named(name: Any) -> type | None:
+    """The class that is registered under the name; None for one of causal-learn's own tests."""
+    if not isinstance(name, str):
+        raise TypeError(f"test must be a test's name, such as 'wgcm', or a CIT_Base instance, not {name!r}.")
+    if name == "mc_fisherz":
+        raise ValueError("The test 'mc_fisherz' works only inside causal-learn's mvpc. Use 'mv_fisherz'.")
+    # causal-learn has no public way to read its registry. Without it, only users' own names are lost.
+    registered = TESTS | getattr(cit, "_custom_ci_tests", {})
+    if name not in registered and name not in BUILT_IN_OPTIONS:
+        raise ValueError(f"Unknown test {name!r}. Choose from {[*registered, *BUILT_IN_OPTIONS]}.")
+    return registered.get(name)
+
+
+def _check_instance(table: pd.DataFrame, test: cit.CIT_Base, options: list[str]) -> None:
+    if options:
+        raise TypeError(
+            f"{options} cannot apply to a test that is already made. "
+            "Pass them to its constructor, or give the test by name."
+        )
+    own = test.frame if isinstance(test, WGCM) else getattr(test, "data", table)
+    if np.shape(own) != table.shape:
+        raise ValueError(f"test was made for a table of shape {np.shape(own)}, but data has {table.shape}.")
+    if (isinstance(test, WGCM) or type(test) in READ_THE_DATA) and not same_content(pd.DataFrame(own), table):
+        raise ValueError(
+            "test was made from other data, or from the columns in another order. Give both the same table."
+        )

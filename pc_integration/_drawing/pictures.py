@@ -1,0 +1,135 @@
+"""Pictures of graphs: which line stands for what."""
+
+from typing import Any
+
+import networkx as nx
+from matplotlib.axes import Axes
+
+from .._analysis import compare, named_like
+from .._graph import Edge, edges_of, is_bootstrap, with_support
+from .canvas import BLUE, GREY, ORANGE, PURPLE, Pen, Picture, Stroke, new_figure
+
+_MEANINGS = {
+    "-->": "causes",
+    "---": "direction unknown",
+    "o->": "causes, or shares a hidden cause",
+    "<->": "hidden common cause",
+    "o-o": "direction or hidden cause unknown",
+}
+_FAULTS = {
+    "found": Pen(),
+    "missing": Pen(colour=GREY, dashes="dotted", width=1.6),
+    "extra": Pen(colour=ORANGE, dashes="dashed", width=1.6),
+    "reversed": Pen(colour=PURPLE, width=2.4),
+    "other end marks": Pen(colour=BLUE, dashes="dashdot", width=1.6),
+}
+
+
+def draw(
+    graph: nx.Graph,
+    *,
+    support: nx.DiGraph | None = None,
+    min_support: float = 0.5,
+    title: str | None = None,
+    legend: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a CPDAG, a PAG, a DAG, a skeleton or a result of `bootstrap`, with causes before effects.
+
+    Edges end in tails, arrows and circles. Those that rest on an unreliable test are dashed and orange.
+
+    Parameters
+    ----------
+    support
+        A result of `bootstrap`. Each edge is labelled with the share of the resamples that have it and,
+        if it points one way, the share in which it points that way.
+    min_support
+        If `graph` itself is a result of `bootstrap`, the least share for which a pair is drawn.
+    title
+        By default, the kind of graph, the test and alpha.
+    legend
+        Whether to explain the kinds of edge below the graph.
+    ax
+        Axes to fit the picture into. By default, a new figure of the size that the graph needs.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Save it with ``ax.figure.savefig(path)``.
+    """
+    if not 0 <= min_support <= 1:
+        raise ValueError(f"min_support must be a share between 0 and 1, not {min_support!r}.")
+    graph = graph if support is None else with_support(graph, support)
+    return _show(graph_picture(graph, min_support=min_support, title=title, legend=legend), ax)
+
+
+def draw_comparison(
+    found: Any,
+    truth: Any,
+    *,
+    equivalence: bool = True,
+    title: str | None = None,
+    legend: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the edges of `found` as right, extra or reversed, and those of `truth` that it misses.
+
+    The graphs and `equivalence` are those of `compare`; the other arguments are those of `draw`.
+    """
+    scores = compare(found, truth, equivalence=equivalence)
+    found = named_like(found, truth, "found")
+    listed = {"extra": scores.extra, "reversed": scores.reversed, "other end marks": scores.misoriented}
+    faults = {frozenset(pair): fault for fault, pairs in listed.items() for pair in pairs}
+    counts = dict.fromkeys(_FAULTS, 0) | {"missing": len(scores.missing)}
+    strokes = [Stroke(u, v, _FAULTS["missing"]) for u, v in scores.missing]
+    for edge in edges_of(found):
+        fault = faults.get(frozenset(edge[:2]), "found")
+        counts[fault] += 1
+        strokes.append(Stroke(edge.source, edge.target, _FAULTS[fault]._replace(marks=edge.marks)))
+    key = {f"{fault} ({counts[fault]})": pen for fault, pen in _FAULTS.items() if legend and counts[fault]}
+    if title is None:
+        title = ", ".join(filter(None, [_caption(found), f"SHD {scores.shd}"]))
+    return _show(Picture(list(found), strokes, key, title), ax)
+
+
+def graph_picture(
+    graph: nx.Graph, *, min_support: float = 0.5, title: str | None = None, legend: bool = True
+) -> Picture:
+    edges = edges_of(graph)
+    if is_bootstrap(graph):
+        edges = [edge for edge in edges if edge.attributes["adjacency"] >= min_support]
+    strokes = [_stroke(edge) for edge in edges]
+    kinds = {edge.kind: Pen(edge.marks) for edge in edges}
+    key = {meaning: kinds[kind] for kind, meaning in _MEANINGS.items() if kind in kinds}
+    if is_bootstrap(graph) and "-->" in kinds:  # under FCI it stands for o-> too, and so claims no cause
+        key = {"mostly this way" if meaning == "causes" else meaning: pen for meaning, pen in key.items()}
+    if not all(edge.reliable for edge in edges):
+        key["rests on an unreliable test"] = Pen(colour=ORANGE, dashes="dashed")
+    if any(stroke.note for stroke in strokes):
+        key["% of resamples with the edge / with its arrow"] = Pen(width=2.2)
+    return Picture(list(graph), strokes, key if legend else {}, _caption(graph) if title is None else title)
+
+
+def _stroke(edge: Edge) -> Stroke:
+    pen = Pen(edge.marks) if edge.reliable else Pen(edge.marks, ORANGE, "dashed")
+    if "adjacency" not in edge.attributes:
+        return Stroke(edge.source, edge.target, pen)
+    shares = [edge.attributes["adjacency"]]
+    if edge.is_one_way:
+        shares.append(edge.attributes["direction"])
+    note = "/".join(f"{100 * share:.0f}" for share in shares)
+    return Stroke(edge.source, edge.target, pen._replace(width=0.5 + 1.7 * shares[0]), note)
+
+
+def _caption(graph: nx.Graph) -> str:
+    templates = {"kind": "{}", "test": "test {}", "alpha": "alpha {}"}
+    return ", ".join(
+        text.format(graph.graph[name]) for name, text in templates.items() if name in graph.graph
+    )
+
+
+def _show(picture: Picture, ax: Axes | None) -> Axes:
+    if ax is None:
+        ax = picture.axes_on(new_figure(layout="none"))
+    picture.paint(ax)
+    return ax

@@ -1,0 +1,72 @@
+"""A graph as people read it: one entry for each edge, where networkx may hold two arcs."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from .marks import Mark, marks_of
+
+
+class Edge(NamedTuple):
+    source: Hashable
+    target: Hashable
+    kind: str
+    attributes: dict[str, Any]
+
+    @property
+    def marks(self) -> tuple[Mark, Mark]:
+        """The marks at the source and at the target."""
+        return Mark(self.kind[0].replace("<", ">")), Mark(self.kind[-1])
+
+    @property
+    def is_one_way(self) -> bool:
+        return self.marks.count(Mark.ARROW) == 1
+
+    @property
+    def reliable(self) -> bool:
+        """In a bootstrap graph: whether it was in at least half of the resamples that have it."""
+        mostly = self.attributes.get("unreliable", 0) <= self.attributes.get("adjacency", 0) / 2
+        return bool(self.attributes.get("reliable", mostly))
+
+    def __str__(self) -> str:
+        return f"{self.source} {self.kind} {self.target}"
+
+
+def edges_of(graph: nx.Graph) -> list[Edge]:
+    if not isinstance(graph, nx.Graph) or graph.is_multigraph():
+        raise TypeError(
+            f"graph must be a networkx Graph or DiGraph, not {type(graph).__name__}. "
+            "from_causallearn converts causal-learn's graphs."
+        )
+    arcs = list(graph.edges(data=True))
+    if is_bootstrap(graph):
+        arcs.sort(key=lambda arc: (-arc[2]["adjacency"], -arc[2]["direction"]))
+    else:
+        marks_of(graph)  # refuses loops, unknown kinds and arcs that contradict each other
+    edges: dict[frozenset[Hashable], Edge] = {}
+    for u, v, attributes in arcs:
+        if is_bootstrap(graph):
+            kind = "-->" if attributes["direction"] > attributes["adjacency"] / 2 else "---"
+        else:
+            kind = attributes.get("kind") or ("---" if graph.has_edge(v, u) else "-->")
+        edges.setdefault(frozenset((u, v)), Edge(u, v, kind, attributes))
+    return list(edges.values())
+
+
+def is_bootstrap(graph: nx.Graph) -> bool:
+    return graph.graph.get("kind") == "bootstrap"
+
+
+def with_support(graph: nx.Graph, support: nx.DiGraph) -> nx.Graph:
+    """A copy of `graph` whose arcs also have the `adjacency` and `direction` of a bootstrap."""
+    if not isinstance(support, nx.DiGraph) or not is_bootstrap(support):
+        raise TypeError("support must be a result of bootstrap.")
+    if unknown := [node for node in graph if node not in support]:
+        raise ValueError(f"support has no node {unknown[0]!r}. Run bootstrap on the same columns.")
+    annotated = graph.copy()
+    for u, v, attributes in annotated.edges(data=True):
+        forward, backward = support.get_edge_data(u, v, {}), support.get_edge_data(v, u, {})
+        attributes["adjacency"] = (forward or backward).get("adjacency", 0.0)
+        attributes["direction"] = forward.get("direction", 0.0)
+    return annotated

@@ -1,0 +1,77 @@
+"""What a single cell says: nothing, a number in one of its spellings, or a date."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+MISSING = frozenset({"", "?", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "\\N"})
+# Among words these may be categories ("None", "Mild", "Severe"); among numbers they cannot.
+_MISSING_NUMBER = frozenset(
+    {mark.lower() for mark in MISSING} | {"none", "n.a.", ".", "..", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
+)
+
+_TO_ASCII = str.maketrans("\u2212\u2013\uff0d\uff0e\uff0c\u00a0\u202f\u2009\u2019", "---.,   '")
+_CURRENCY = "[$€£¥₹₩]"
+_DECORATED = re.compile(
+    rf"(?P<sign>[-+]?)(?P<currency>{_CURRENCY}?) ?(?P<late_sign>-?)"
+    r"(?P<digits>[.,]?\d(?:[\d.,]|[ '](?=\d{3}))*(?:[eE][-+]?\d+)?)(?P<last_sign>-?)"
+    rf" ?(?P<unit>%|{_CURRENCY}|°?[^\W\d_]{{1,6}}(?:/[^\W\d_]{{1,4}})?|°|)"
+)
+_DIGITS = {
+    decimal: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:(?:[{group} ']\d{{3}})+|(?:,\d\d)+[{group}]\d{{3}}))"
+        rf"(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?"
+    )
+    for decimal, group in (".,", ",.")
+}
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_TIME = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[-+]\d\d:?\d\d)?"
+_DAY = (
+    r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){1,2}|\d{4}[-/](?:0\d|1[0-2])|\d{4}[- ]?q[1-4]"
+    rf"|(?:\d\d?[-. ]*)?{_MONTH}[- ](?:\d\d?,? )?(?:\d\d){{1,2}}|\d{{4}}年\d\d?月\d\d?日"
+)
+_DATE = re.compile(rf"(?:[a-z]{{3,9}}, )?(?:{_DAY})(?:,?[ t]{_TIME})?|{_TIME}", re.IGNORECASE)
+
+
+class Number(NamedTuple):
+    value: float
+    unit: str  # a currency, per cent or a short unit written beside it
+
+
+def tidy(text: object) -> str:
+    """One spelling for names and labels that look the same: composed accents and single blanks."""
+    return " ".join(unicodedata.normalize("NFC", str(text)).split())
+
+
+def parse_number(cell: str, decimal: str) -> Number | None:
+    """The number in `cell` when `decimal` is the decimal mark and the other mark groups thousands."""
+    text = cell.translate(_TO_ASCII)
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1]}"
+    parts = _DECORATED.fullmatch(text)
+    if not parts or not _DIGITS[decimal].fullmatch(parts["digits"]):
+        return None
+    sign = parts["sign"] + parts["late_sign"] + parts["last_sign"]
+    if len(sign) > 1:
+        return None
+    digits = re.sub(rf"[^\deE+\-{decimal}]", "", parts["digits"]).replace(",", ".")
+    return Number(float(sign + digits), parts["currency"] + parts["unit"])
+
+
+def is_number(cell: str) -> bool:
+    """Whether `cell` is a number under either decimal mark."""
+    return unit_of(cell) is not None
+
+
+def unit_of(cell: str) -> str | None:
+    """The unit beside the number, "" if there is none, or None if `cell` is no number."""
+    return next((number.unit for decimal in ".," if (number := parse_number(cell, decimal))), None)
+
+
+def is_missing_number(cell: str) -> bool:
+    return cell.lower() in _MISSING_NUMBER
+
+
+def is_date(cell: str) -> bool:
+    return _DATE.fullmatch(cell) is not None

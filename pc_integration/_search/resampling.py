@@ -1,0 +1,129 @@
+"""How often each edge is found when the search is repeated on part of the rows.
+
+The rows are drawn without replacement (Meinshausen and Bühlmann's stability selection). A flexible regression
+would fit a repeated row's noise, and any test would count it as fresh evidence.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any, Literal
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from causallearn.utils.cit import CIT_Base
+from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
+
+from wgcm_ci import WGCM
+from wgcm_ci._border import FEWEST_ROWS, Pool, Progress, TooFewRowsError, check_count, check_share
+
+from .._knowledge import Knowledge
+from .colliders import Rule
+from .run import Kind, Plan, make_plan, run
+
+_KINDS: dict[str, Kind] = {"pc": "CPDAG", "fci": "PAG"}
+
+
+def bootstrap(
+    data: np.ndarray | pd.DataFrame,
+    alpha: float = 0.05,
+    *,
+    algorithm: Literal["pc", "fci"] = "pc",
+    n_resamples: int = 100,
+    fraction: float = 0.5,
+    random_state: int | None = 0,
+    test: str | CIT_Base = "wgcm",
+    max_depth: int | None = None,
+    knowledge: Knowledge | BackgroundKnowledge | None = None,
+    colliders: Rule = "contrast",
+    n_jobs: int | None = 1,
+    client: Any = None,
+    progress: bool | None = None,
+    **test_options: Any,
+) -> nx.DiGraph:
+    """Repeat a search on random subsets of the rows, and report how often each edge is found.
+
+    Parameters
+    ----------
+    algorithm
+        The search to repeat, "pc" or "fci". The arguments not listed here are passed to it.
+    n_resamples
+        The number of subsets.
+    fraction
+        The share of the rows in each subset.
+    random_state
+        Seeds the choice of rows; None for a fresh seed.
+
+    Returns
+    -------
+    networkx.DiGraph
+        Two opposite arcs for each pair that was ever adjacent. On the arc u, v, `adjacency` is the share of
+        the subsets with any edge between the two, `direction` the share with u --> v or u o-> v, and
+        `unreliable` the share with an edge that rests on an unreliable test.
+    """
+    _check_arguments(algorithm, n_resamples, random_state, test, test_options)
+    plan = make_plan(_KINDS[algorithm], data, alpha, test, max_depth, knowledge, colliders, test_options)
+    made, labels, _, rows = plan.subject
+    job = plan, _subset_size(rows, check_share("fraction", fraction))
+    seeds = np.random.SeedSequence(random_state).spawn(n_resamples)
+    counts: Counter[tuple[int, int, str]] = Counter()
+    with Progress(progress, "search") as bar, Pool(job, n_jobs=n_jobs, client=client) as pool:
+        for events in bar.over("bootstrap", pool.map(_search_subset, seeds), n_resamples):
+            counts.update(events)
+    graph = nx.DiGraph(kind="bootstrap", test=made.method, alpha=plan.alpha, algorithm=algorithm)
+    graph.graph.update(n_resamples=int(n_resamples), fraction=float(fraction))
+    graph.add_nodes_from(labels)
+    for u, v in sorted({(u, v) for u, v, _ in counts}):
+        shares = {
+            name: counts[u, v, name] / int(n_resamples) for name in ("adjacency", "direction", "unreliable")
+        }
+        graph.add_edge(labels[u], labels[v], **shares)
+    return graph
+
+
+def _search_subset(job: tuple[Plan, int], seed: np.random.SeedSequence) -> set[tuple[int, int, str]]:
+    """What one search adds to the counts: the columns of an arc, and the name of a share."""
+    plan, size = job
+    whole, labels, _, rows = plan.subject
+    test = whole.on_rows(np.sort(np.random.default_rng(seed).choice(rows, size, replace=False)))
+    try:
+        graph = run(
+            replace(plan, subject=plan.subject._replace(test=test)), Pool(test), Progress(False, "test")
+        )
+    except TooFewRowsError as error:
+        raise TooFewRowsError(
+            f"A subset of {size} of the {rows} rows cannot be searched, and a larger fraction= "
+            f"may help. {error}"
+        ) from None
+    column = {label: j for j, label in enumerate(labels)}
+    events = set()
+    for cause, effect, arc in graph.edges(data=True):
+        u, v = column[cause], column[effect]
+        for name in ["adjacency"] if arc["reliable"] else ["adjacency", "unreliable"]:
+            events |= {(u, v, name), (v, u, name)}
+        if arc["kind"] in ("-->", "o->"):
+            events.add((u, v, "direction"))
+    return events
+
+
+def _check_arguments(
+    algorithm: Any, n_resamples: Any, random_state: Any, test: Any, options: dict[str, Any]
+) -> None:
+    if algorithm not in [*_KINDS]:
+        raise ValueError(f"algorithm must be one of {[*_KINDS]}, not {algorithm!r}.")
+    check_count("n_resamples", n_resamples, 1)
+    check_count("random_state", 0 if random_state is None else random_state, 0)
+    if isinstance(test, CIT_Base) and not isinstance(test, WGCM):
+        raise TypeError("bootstrap makes a test for each subset of the rows, so give test by its name.")
+    if options.pop("cache_path", None) is not None:
+        raise TypeError("bootstrap takes no cache_path: each subset of the rows has results of its own.")
+
+
+def _subset_size(rows: int, fraction: float) -> int:
+    size = min(round(rows * fraction), rows - 1)
+    if size < FEWEST_ROWS:
+        raise ValueError(
+            f"fraction={fraction} of {rows} rows leaves {size}, and a search needs {FEWEST_ROWS}. "
+            "Raise fraction, or bring more rows."
+        )
+    return size

@@ -1,0 +1,8 @@
+"""The table, checked and typed once; and the rows and columns of it that one test uses."""
+
+from .columns import FEWEST_ROWS, Column, position_of, read_columns
+from .degenerate import CONSEQUENCE, check_table, warn_of_constants
+from .orders import fit_order, joint_order
+from .sample import Given, Sample, TooFewRowsError
+from .table import as_frame, check_distinct, side_by_side
+from .variable import Variable, indicators, kurtosis, make_variable, squash

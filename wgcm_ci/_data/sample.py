@@ -1,0 +1,99 @@
+"""Which rows a regression uses, and which columns it is given: the two keys of the cache."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._options import Options
+from .._runtime import Cache
+from .._warnings import listed
+from .columns import FEWEST_ROWS, Column
+from .variable import Variable, make_variable
+
+Value = TypeVar("Value")
+
+
+class TooFewRowsError(ValueError):
+    """Missing values leave a test too few rows."""
+
+
+class Sample:
+    """Some rows of the table: all, those complete in some columns, or one side of a split."""
+
+    def __init__(
+        self, columns: list[Column], options: Options, cache: Cache, key: Hashable, rows: np.ndarray
+    ) -> None:
+        self.columns = columns
+        self.options = options
+        self.cache = cache
+        self.key = key
+        self.rows = rows
+        self.size = len(rows)
+
+    def cached(self, key: Hashable, build: Callable[[], Value]) -> Value:
+        return self.cache.get((self.key, key), build)
+
+    def variable(self, j: int) -> Variable:
+        column = self.columns[j]
+        return self.cached(j, lambda: make_variable(column.values[self.rows], column.kind))
+
+    def original(self, j: int, row: int) -> Any:
+        """A value as the user wrote it."""
+        value = self.columns[j].source.iloc[self.rows[row]]
+        return value.item() if isinstance(value, np.generic) else value
+
+    def complete_in(self, used: tuple[int, ...]) -> Sample:
+        """Of the whole table, the rows that are complete in these columns."""
+        gaps = tuple(sorted(j for j in used if self.columns[j].missing))
+        if not gaps:
+            return self
+
+        def complete() -> np.ndarray:
+            return np.flatnonzero(~np.any([np.isnan(self.columns[j].values) for j in gaps], axis=0))
+
+        rows = self.cache.get(("complete", gaps), complete)
+        if len(rows) < FEWEST_ROWS:
+            names = listed(repr(self.columns[j].name) for j in gaps)
+            raise TooFewRowsError(
+                f"Too few rows: {len(rows)} are complete in {names}, "
+                f"and a test needs at least {FEWEST_ROWS}. Drop a column, or fill in its missing values."
+            )
+        return Sample(self.columns, self.options, self.cache, ("complete", gaps), rows)
+
+    def split(self, number: int) -> tuple[Sample, Sample]:
+        """The rows that estimate a weight, and the rows that test with it."""
+
+        def draw() -> tuple[np.ndarray, np.ndarray]:
+            generator = np.random.default_rng([self.options.random_state, number])
+            shuffled = self.rows[generator.permutation(self.size)]
+            cut = round(self.options.est_fraction * self.size)
+            return np.sort(shuffled[:cut]), np.sort(shuffled[cut:])
+
+        first, second = (
+            Sample(self.columns, self.options, self.cache, (self.key, number, side), rows)
+            for side, rows in enumerate(self.cached(("split", number), draw))
+        )
+        return first, second
+
+
+class Given:
+    """A conditioning set on a sample. It lives for a batch of tests, and holds what is too big to cache."""
+
+    def __init__(self, sample: Sample, zs: tuple[int, ...]) -> None:
+        self.sample = sample
+        self.requested = zs
+        varying = {j: variable for j in zs if (variable := sample.variable(j)).levels > 1}
+        self.zs = tuple(varying)
+        self.variables = list(varying.values())
+        self._held: dict[Hashable, Any] = {}
+
+    def cached(self, key: Hashable, build: Callable[[], Value], *, is_fit: bool = False) -> Value:
+        return self.sample.cache.get((self.sample.key, self.zs, key), build, is_fit=is_fit)
+
+    def held(self, key: Hashable, build: Callable[[], Value]) -> Value:
+        if key not in self._held:
+            self._held[key] = build()
+        return self._held[key]

@@ -1,0 +1,95 @@
+"""A column on the rows of one test: its order, its ties, and a scale without heavy tails."""
+
+import functools
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from .columns import Kind, standardise
+
+_HEAVY_TAILS = 6.0  # kurtosis; a Gaussian has 3
+_POINT_MASS = 0.05  # share of the rows
+_MOST_POINT_MASSES = 2
+
+
+class Variable(NamedTuple):
+    kind: Kind
+    values: np.ndarray
+    """Standardised."""
+    axis: np.ndarray
+    """An increasing, standardised function of `values`: the same array, unless that has heavy tails."""
+    order: np.ndarray
+    """The rows by increasing value."""
+    codes: np.ndarray | None
+    """For a discrete variable, each row's level: by value if ordinal, else the commonest first."""
+    levels: int
+    """The number of distinct values."""
+    masses: np.ndarray
+    """The values of a continuous variable that many rows share, the commonest first."""
+
+    @property
+    def is_nominal(self) -> bool:
+        return self.kind in ("binary", "categorical")
+
+
+def make_variable(values: np.ndarray, kind: Kind = "continuous") -> Variable:
+    if kind in ("binary", "categorical"):
+        values = _commonest_first(values.astype(np.intp)).astype(float)
+    order = sort_rows(values)
+    values = standardise(values)
+    ordered = values[order]
+    starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
+    counts = np.diff(starts, append=len(values))
+    distinct, none = ordered[starts], np.empty(0)
+    if len(distinct) == 1:
+        return Variable("constant", values, values, order, None, 1, none)
+    if kind != "continuous":
+        codes = np.searchsorted(distinct, values)
+        return Variable(kind, values, values, order, codes, len(distinct), none)
+    common = np.flatnonzero(counts >= max(5, _POINT_MASS * len(values)))
+    masses = distinct[common[np.argsort(-counts[common], kind="stable")[:_MOST_POINT_MASSES]]]
+    return Variable(kind, values, _compress(values, distinct), order, None, len(distinct), masses)
+
+
+def sort_rows(values: np.ndarray, kind: Literal["stable"] | None = None) -> np.ndarray:
+    """Ties come shuffled: in a sorted file, rows that are merely adjacent are alike in other columns."""
+    shuffle = _shuffle(len(values))
+    return shuffle[np.argsort(values[shuffle], kind=kind)]
+
+
+def indicators(variable: Variable, count: int) -> np.ndarray:
+    return (np.arange(count)[:, None] == variable.codes).astype(float)
+
+
+def squash(axis: np.ndarray) -> np.ndarray:
+    """Into (-1, 1), about as ranks would, but smoothly: a smooth law stays smooth in the result."""
+    return axis / np.sqrt(axis * axis + 2.0)
+
+
+def kurtosis(centred: np.ndarray) -> np.ndarray:
+    squares = centred * centred
+    return centred.shape[-1] * (squares * squares).sum(-1) / np.maximum(squares.sum(-1) ** 2, 1e-300)
+
+
+@functools.lru_cache(maxsize=4)
+def _shuffle(rows: int) -> np.ndarray:
+    return np.random.default_rng(0).permutation(rows)
+
+
+def _commonest_first(codes: np.ndarray) -> np.ndarray:
+    return np.argsort(np.argsort(-np.bincount(codes), kind="stable"))[codes]
+
+
+def _compress(values: np.ndarray, distinct: np.ndarray) -> np.ndarray:
+    """Of asinh and a logarithm from either end, the one that leaves the lightest tails."""
+    count = len(distinct)
+    if count < 8 or kurtosis(values) <= _HEAVY_TAILS:
+        return values
+    low, middle, high = distinct[[count // 4, count // 2, 3 * count // 4]]
+    near = max(1, count // 100)
+    candidates = [
+        np.arcsinh((values - middle) / (high - low)),
+        np.log(values - distinct[0] + (distinct[near] - distinct[0])),
+        -np.log(distinct[-1] - values + (distinct[-1] - distinct[-1 - near])),
+    ]
+    return min(map(standardise, candidates), key=lambda axis: float(kurtosis(axis)))

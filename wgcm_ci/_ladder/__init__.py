@@ -1,0 +1,4 @@
+"""One test on one sample: residuals from ever stronger regressions, until their misfit is harmless."""
+
+from .climb import climb
+from .residuals import residuals_of

@@ -1,0 +1,58 @@
+"""Finding an index: a combination a(z) of known functions such that the target follows a curve g(a(z))."""
+
+import numpy as np
+from scipy.special import chdtri
+
+from ..._runtime import solve_gram
+from .span import Span
+
+_HINGES = 10
+_ITERATIONS = 10
+_CHANCE = 0.002
+
+
+def find_index(span: Span, rows: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, float] | None:
+    """Improve the index `start` within the span of `rows`, by damped Gauss-Newton steps.
+
+    Returns the index and the sum of squares that it leaves, or None if no curve of `start` helps.
+    """
+    if start.std() < 1e-9:
+        return None
+    index = start / start.std()
+    hinges, slope, left = _fit_curve(span, index)
+    loss = left @ left
+    gain = span.residual @ span.residual - loss
+    noise = span.noise(gain, len(hinges))
+    if gain < chdtri(len(hinges), _CHANCE) * noise or noise > span.aim():
+        return None
+    damping = 0.01
+    for _ in range(_ITERATIONS):
+        scale = np.sqrt(slope @ slope / len(slope)) + 1e-150
+        tangents = span.outside(rows * (slope / scale))
+        step = solve_gram(
+            np.concatenate([tangents, hinges]), left, damping * np.mean(tangents**2) * len(left)
+        )
+        trial = index + step[: len(rows)] @ rows / scale
+        trial /= trial.std()
+        curve = _fit_curve(span, trial)
+        gain = loss - curve[2] @ curve[2]
+        if gain <= 0:
+            damping *= 20
+        else:
+            index, (hinges, slope, left), loss, damping = trial, curve, loss - gain, damping / 3
+        if 0 < gain < max(2, 0.15 * np.sqrt(len(left))) * loss / len(left) or damping > 10:
+            break
+    return index, loss
+
+
+def _fit_curve(span: Span, index: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A broken line in the index, beside the span: its basis, its slope at each row, and the residual."""
+    count = min(_HINGES, len(index) // 20 + 1)
+    knots = np.sort(index)[(np.arange(count) * 2 + 1) * len(index) // (2 * count)]
+    hinges = span.outside(np.maximum(index - knots[:, None], 0))
+    lengths = np.sqrt(np.einsum("ij,ij->i", hinges, hinges)) + 1e-6
+    hinges /= lengths[:, None]
+    coefficients = solve_gram(hinges, span.residual, 1e-8)
+    slope = np.concatenate([[0], np.cumsum(coefficients / lengths)])[np.searchsorted(knots, index)]
+    # The span holds the line, so the slope is known only up to a constant.
+    return hinges, slope - np.median(slope), span.residual - coefficients @ hinges

@@ -1,0 +1,75 @@
+"""Regressions on Z, and the ladder of them that each choice of `regressor` stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._data import Given
+from .adaptive import Pursuit
+from .boosting import boosting
+from .cells import Cells, cell_codes
+from .fit import Fit, Regression
+from .learners import InSample, Linear, Model, from_estimator, least_squares
+from .smoother import Smoother, suits_smoother
+
+
+@dataclass(frozen=True)
+class Rung:
+    name: str
+    fit: Callable[[Given], Regression]
+    successor: Rung | None = None
+    """The stronger rung that is tried if this one's misfit could explain a rejection."""
+    exact: bool = False
+    """Whether it cannot miss any part of the law."""
+    searches: bool = False
+    """Whether it chooses functions for each target. That is slow, and follows outliers."""
+    hides_misfit: bool = False
+    """Whether it fits enough noise to blind the check of misfit."""
+    predictor: Callable[[Given], Model] | None = None
+    """The rung as a model that predicts at new rows, if it can."""
+
+    def on(self, given: Given) -> Regression:
+        return given.held(self.name, lambda: self.fit(given))
+
+
+def _in_sample(name: str, model: Callable[[Given], Model]) -> Rung:
+    return Rung(name, lambda given: InSample(model(given), given.sample.rows), predictor=model)
+
+
+class _TreesThenSplines:
+    """Trees take the jumps and corners, and splines the slopes that trees leave as stairs."""
+
+    def __init__(self, given: Given) -> None:
+        self._trees, self._splines = _LIGHTGBM.on(given), _ADAPTIVE.on(given)
+
+    def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
+        # Targets with a guide are transforms of a residual, whose laws are too faint to pay for trees.
+        return self._splines.fit(self._trees.fit(targets).residuals if guide is None else targets, guide)
+
+
+_MEAN = Rung("mean", Cells, exact=True)
+_CELL_MEANS = Rung("cell means", Cells, exact=True)
+_TREES = Rung("lightgbm + spline", _TreesThenSplines, searches=True, hides_misfit=True)
+_ADAPTIVE = Rung("adaptive spline", Pursuit, _TREES, searches=True)
+SPLINE = Rung("spline", Smoother, _ADAPTIVE)
+LINEAR = Rung("linear", Linear, predictor=least_squares)
+_LIGHTGBM = _in_sample("lightgbm", boosting)
+_BY_NAME = {rung.name: rung for rung in (LINEAR, _LIGHTGBM)}
+
+
+def first_rung(given: Given) -> Rung:
+    """The cheapest regression that suits Z and the choice of `regressor`."""
+    options = given.sample.options
+    if not given.zs:
+        return _MEAN
+    if not isinstance(options.regressor, str):
+        return _in_sample(options.regressor_name, from_estimator)
+    if options.regressor in _BY_NAME:
+        return _BY_NAME[options.regressor]
+    if cell_codes(given) is not None:
+        return _CELL_MEANS
+    rung = SPLINE if suits_smoother(given) else _ADAPTIVE
+    return rung if options.regressor == "auto" else replace(rung, successor=None)

@@ -1,0 +1,10 @@
+"""What a computation runs on: memory, files, threads, workers and BLAS. It knows no statistics."""
+
+from .cache import Cache, CacheInfo
+from .files import write_atomically
+from .linalg import SMALL_PRODUCT, inner, orthonormalise, pieces, solve_gram, unit_rows, whitener
+from .progress import Progress
+from .protocol import Answer, Key, SearchTest, pair_key
+from .store import Store, fingerprint
+from .threads import single_thread
+from .workers import Pool

@@ -1,0 +1,69 @@
+"""Products, and Gram-Schmidt by Cholesky factors. Functions are rows, so that each is contiguous."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+_JITTER = 1e-11
+_DEPENDENT = 1e-8
+SMALL_PRODUCT = 1_000_000  # multiplications; up to here OpenBLAS skips its copy of the factors
+_SHORTEST_PIECE = 1000
+
+
+def pieces(length: int, pairs: int) -> list[slice]:
+    """Cut long rows for a product of few of them, which that copy would make twice as slow."""
+    step = SMALL_PRODUCT // pairs
+    step = length if step < _SHORTEST_PIECE else step
+    return [slice(start, start + step) for start in range(0, length, step)]
+
+
+def inner(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The inner product of each row of `first` with each row of `second`."""
+    if first.size * len(second) <= SMALL_PRODUCT:
+        return first @ second.T
+    parts = pieces(first.shape[1], len(first) * len(second))
+    return np.sum([first[:, part] @ second[:, part].T for part in parts], axis=0)
+
+
+def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For rows B of at most unit length and gram = B B', the lower triangular M that makes M B orthonormal.
+
+    Also returns which rows are independent of those before them. M B is close to zero in the others.
+    """
+    jitter = _JITTER
+    while True:
+        padded = gram.copy()
+        padded.ravel()[:: len(gram) + 1] += jitter
+        factor, failed = lapack.dpotrf(padded.T, lower=True, overwrite_a=True)
+        if not failed:
+            break
+        if (jitter := 100 * jitter) > 1:
+            raise np.linalg.LinAlgError("A Gram matrix is not finite.")
+    independent = factor.diagonal() ** 2 > max(_DEPENDENT, 100 * jitter)
+    return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0], independent
+
+
+def unit_rows(rows: np.ndarray) -> np.ndarray:
+    lengths = np.sqrt((rows[:, None] @ rows[:, :, None])[:, 0])
+    return rows * (1 / np.maximum(lengths, 1e-150))
+
+
+def orthonormalise(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Orthonormal rows with the same nested spans, and the positions of the rows that added to the span.
+
+    The rows must have at most unit length. Those that are tiny count as zero.
+    """
+    kept = np.arange(len(rows))
+    while len(kept):
+        matrix, independent = whitener(rows @ rows.T)
+        rows, kept = matrix[independent] @ rows, kept[independent]
+        if np.abs(matrix).max() < 100:  # otherwise the jitter shows, and a second pass removes it
+            break
+    return rows, kept
+
+
+def solve_gram(rows: np.ndarray, target: np.ndarray, ridge: float = 0.0) -> np.ndarray:
+    """The least-squares coefficients of rows of about unit length."""
+    gram = rows @ rows.T
+    gram.flat[:: len(gram) + 1] += ridge
+    matrix, _ = whitener(gram)
+    return matrix.T @ (matrix @ (rows @ target))

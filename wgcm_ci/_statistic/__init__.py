@@ -1,0 +1,16 @@
+"""From residuals to a p-value: features, weights, T and its law. Nothing here fits a regression."""
+
+from .features import (
+    TRANSFORM_PRIORS,
+    TRANSFORMS,
+    Label,
+    Residuals,
+    decorrelated,
+    has_many_ties,
+    plain_targets,
+    stack,
+    transforms,
+)
+from .outcome import NO_REJECTION, Outcome, evaluate, too_few_rows
+from .pvalues import adaptive_aggregate, quantile_aggregate
+from .weights import Weights, describe, fixed_weights

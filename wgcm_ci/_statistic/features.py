@@ -1,0 +1,107 @@
+"""The features of a variable that a test compares.
+
+The paper's variants take the variable itself, or its indicators. "extended" adds transforms of the residual:
+if X is independent of Y given Z, then so is any function of (X, Z) of any function of (Y, Z).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._data import Variable, indicators, squash
+from .._runtime import whitener
+
+_MOST_INDICATORS = 64
+_MANY_TIES = 0.15  # share of the rows
+
+TRANSFORMS = ("{}", "the spread of {}", "the skew of {}")
+TRANSFORM_PRIORS = np.array([0.8, 0.16, 0.04])
+_TREND_PRIOR = 0.6
+_KNEES = np.array([[9.0], [2.0]])  # those of _soft_clip and squash
+
+Label = tuple[int, str, int]
+"""A column, a template for the feature's name, and a row that has the level meant (or -1)."""
+
+
+class Residuals(NamedTuple):
+    rows: np.ndarray
+    """A row for each feature; none if Z determines the variable."""
+    labels: tuple[Label, ...]
+    priors: np.ndarray
+    """Each feature's share of the level."""
+    leverage: np.ndarray
+    support: np.ndarray
+    """About how many rows carry each feature."""
+    variances: np.ndarray | None
+    """Estimates of each feature's variance given Z, if any feature is spiky."""
+    fit_order: np.ndarray | None
+    """The rows by fitted value, where Z has too many columns for other neighbours to be near."""
+    relevant: tuple[int, ...]
+    determined: tuple[int, ...]
+    """The columns that are functions of Z, or nearly."""
+
+
+def stack(parts: list[Residuals]) -> Residuals:
+    variances = [part.rows**2 if part.variances is None else part.variances for part in parts]
+    return Residuals(
+        np.concatenate([part.rows for part in parts]),
+        sum((part.labels for part in parts), ()),
+        np.concatenate([part.priors for part in parts]) / max(sum(len(part.rows) > 0 for part in parts), 1),
+        np.concatenate([part.leverage for part in parts]),
+        np.concatenate([part.support for part in parts]),
+        np.concatenate(variances) if any(part.variances is not None for part in parts) else None,
+        parts[0].fit_order,
+        tuple(dict.fromkeys(sum((part.relevant for part in parts), ()))),
+        sum((part.determined for part in parts), ()),
+    )
+
+
+def has_many_ties(variable: Variable) -> bool:
+    """At a point mass the residual is a function of Z, and its transforms would be hard to regress."""
+    return len(variable.masses) > 0 and np.mean(variable.values == variable.masses[0]) > _MANY_TIES
+
+
+def plain_targets(
+    variable: Variable, j: int, is_extended: bool
+) -> tuple[np.ndarray, list[Label], np.ndarray]:
+    if variable.codes is None:
+        if not is_extended or variable.levels == 1:
+            return variable.values[None], [(j, "{}", -1)], np.ones(1)
+        mass = variable.values == variable.masses[0]
+        targets = np.array([_soft_clip(variable.axis), mass, squash(variable.axis) ** 2])
+        labels = [(j, "{}", -1), (j, "{} = {!r}", int(mass.argmax())), (j, TRANSFORMS[1], -1)]
+        return targets, labels, np.array([0.6, 0.2, 0.2])
+    if variable.levels == 2:
+        return variable.values[None], [(j, "{}", -1)], np.ones(1)
+    levels = indicators(variable, min(variable.levels, _MOST_INDICATORS))
+    labels = [(j, "{} = {!r}", int(row)) for row in levels.argmax(axis=1)]
+    priors = np.sqrt(levels.sum(axis=1)) if is_extended else np.ones(len(levels))
+    if variable.kind == "categorical":
+        return levels, labels, priors
+    priors = np.concatenate([[_TREND_PRIOR], (1 - _TREND_PRIOR) * priors / priors.sum()])
+    return np.concatenate([variable.values[None], levels]), [(j, "{}", -1), *labels], priors
+
+
+def _soft_clip(standardised: np.ndarray) -> np.ndarray:
+    """Nearly the identity on Gaussian noise, and bounded, so that no outlier can decide a test."""
+    return standardised / np.sqrt(1 + standardised * standardised / 9)
+
+
+def transforms(residual: np.ndarray) -> np.ndarray:
+    """The residual softly clipped, and the square and the cube of it squashed."""
+    sizes = np.abs(residual).astype(np.float32)  # partitioned twice as fast
+    sizes.partition(upper := int(0.68 * len(sizes)))
+    scaled = residual * (1 / max(float(sizes[upper]), 0.02 * float(sizes.sum()) / len(sizes)))
+    rows = np.empty((3, len(scaled)))
+    np.divide(scaled, np.sqrt(scaled * scaled + _KNEES), out=rows[::2])
+    np.multiply(rows[2], rows[2], out=rows[1])
+    rows[2] *= rows[1]
+    return rows
+
+
+def decorrelated(features: np.ndarray) -> np.ndarray:
+    """Gram-Schmidt to unit variances, up to the first feature that adds nothing."""
+    # With a copy, BLAS takes its general product, which is faster on three rows than its symmetric one.
+    matrix, independent = whitener(features @ features.copy().T / features.shape[1])
+    count = [*independent.tolist(), False].index(False, 1)
+    return matrix[:count] @ features

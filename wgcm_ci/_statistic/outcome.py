@@ -1,0 +1,121 @@
+"""The outcome of one pair of regressions: the statistics, the p-value, and whether the rows suffice."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._data import Given
+from .features import Residuals
+from .pvalues import bonferroni, gaussian_maximum, weighted_sidak
+from .sums import correlation, guard_factors, normalised_sums
+from .weights import Weights
+
+NO_REJECTION = 0.2  # a p-value above any usual alpha
+
+_FEWEST_SPARE_ROWS = 40
+_LEAST_SUPPORT = 8
+_MOST_SIMULATED = 1500  # statistics; beyond that their correlations cost more than the regressions
+_TREND_SHARE = 0.8
+
+
+class Outcome(NamedTuple):
+    pvalue: float
+    exact: bool
+    """False if `pvalue` is only an upper bound."""
+    statistics: np.ndarray
+    driver: tuple[int, ...]
+    """The feature of X, the feature of Y and the weight with the strongest evidence; () if none."""
+    given: Given
+    rung: str
+    x: Residuals
+    y: Residuals
+    weights: Weights | None
+    reason: str = ""
+
+    @property
+    def strength(self) -> float:
+        """The size of the driver's T."""
+        return abs(self.statistics[self.driver])
+
+    @property
+    def determined(self) -> tuple[int, ...]:
+        return self.x.determined + self.y.determined
+
+
+def evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weights, floor: float) -> Outcome:
+    options = given.sample.options
+    statistics = normalised_sums(x.rows, y.rows, weights)
+    if options.guarded:
+        statistics *= guard_factors(x, y)[:, :, None]
+    exact = True
+    if options.variant == "extended" and not options.bonferroni:
+        priors = (x.priors[:, None] * y.priors)[:, :, None] * weights.priors
+        pvalue, strongest = weighted_sidak(statistics.ravel(), priors.ravel())
+    elif (leads := _leading_features(given, x, y)) is None:
+        pvalue, strongest, exact = _of_maximum(given, statistics, x.rows, y.rows, weights, floor)
+    else:
+        pvalue, strongest = _favouring_trends(given, statistics, x, y, weights, leads)
+    pair, k = divmod(strongest, statistics.shape[2])
+    return Outcome(pvalue, exact, statistics, (*divmod(pair, len(y.rows)), k), given, rung, x, y, weights)
+
+
+def _of_maximum(
+    given: Given, statistics: np.ndarray, x: np.ndarray, y: np.ndarray, weights: Weights, floor: float
+) -> tuple[float, int, bool]:
+    """The paper's p-value, the position of the maximum, and whether the p-value is more than a bound."""
+    options = given.sample.options
+    sides = 1 if weights.paired else 2
+    sizes = statistics.ravel() if weights.paired else np.abs(statistics.ravel())
+    strongest = int(sizes.argmax())
+    bound = bonferroni(sizes[strongest], len(sizes), sides)
+    if options.bonferroni or not 1 < len(sizes) <= _MOST_SIMULATED or bound == 0:
+        return bound, strongest, True
+    if bound <= floor:
+        return bound, strongest, False
+    sigma = correlation(x, y, weights)
+    return gaussian_maximum(sizes[strongest], sigma, sides, options.random_state), strongest, True
+
+
+def _leading_features(given: Given, x: Residuals, y: Residuals) -> tuple[list[int], list[int]] | None:
+    """The features other than the indicators of ordinal columns, or None if there are no such indicators."""
+    columns = given.sample.columns
+    first, second = (
+        [k for k, (j, _, row) in enumerate(side.labels) if row < 0 or columns[j].kind != "ordinal"]
+        for side in (x, y)
+    )
+    return (first, second) if 0 < len(first) * len(second) < len(x.rows) * len(y.rows) else None
+
+
+def _favouring_trends(
+    given: Given,
+    statistics: np.ndarray,
+    x: Residuals,
+    y: Residuals,
+    weights: Weights,
+    leads: tuple[list[int], list[int]],
+) -> tuple[float, int]:
+    """Weighted Bonferroni over two maxima, lest an ordinal column's many indicators drown its trend."""
+    positions = np.arange(statistics.size).reshape(statistics.shape)[np.ix_(*leads)].ravel()
+    theirs = weights._replace(rows=weights.rows[positions]) if weights.paired else weights
+    trend, k, _ = _of_maximum(
+        given, statistics.ravel()[positions], x.rows[leads[0]], y.rows[leads[1]], theirs, 0
+    )
+    everything, strongest, _ = _of_maximum(given, statistics, x.rows, y.rows, weights, 0)
+    if trend / _TREND_SHARE <= everything / (1 - _TREND_SHARE):
+        return min(1.0, trend / _TREND_SHARE), int(positions[k])
+    return min(1.0, everything / (1 - _TREND_SHARE)), strongest
+
+
+def too_few_rows(outcome: Outcome) -> str:
+    x, y, (i, j, _) = outcome.x, outcome.y, outcome.driver
+    rows = outcome.given.sample.size
+    spare = rows - max(len(outcome.given.zs), round(rows * max(x.leverage[i], y.leverage[j])))
+    if spare < _FEWEST_SPARE_ROWS:
+        return f"too few rows for the normal approximation: {spare} are left after the regressions"
+    for side, k in ((x, i), (y, j)):
+        if outcome.pvalue > NO_REJECTION:
+            k = int(side.support.argmax())
+        if side.support[k] < _LEAST_SUPPORT:
+            name = outcome.given.sample.columns[side.labels[k][0]].name
+            return f"too few rows for the normal approximation: a handful carry the variation in {name!r}"
+    return ""

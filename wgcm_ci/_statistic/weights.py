@@ -1,0 +1,128 @@
+"""Fixed weight functions: the constant, signs of z - a at quantiles a of each column, or the user's."""
+
+from collections.abc import Hashable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._data import Given, Sample, Variable, squash
+
+_PAPER_CUTS = 7
+_EXTENDED_CUTS = 3
+_MOST_CATEGORY_WEIGHTS = 16
+
+# The shares of the level in "extended": of the constant, and of the trend within a column's share.
+_CONSTANT_PRIOR = 0.5
+_TREND_PRIOR = 0.55
+
+_TREND = -1
+
+
+class Weights(NamedTuple):
+    rows: np.ndarray
+    """A row for each weight function."""
+    priors: np.ndarray
+    squares: np.ndarray | None = None
+    """Of `rows`, unless all are 1."""
+    columns: tuple[int, ...] = ()
+    """The column of each weight after the first, unless they are the user's or estimated."""
+    cuts: tuple[int, ...] = ()
+    """For each of those, a row that holds the cut's value."""
+    paired: bool = False
+    """Whether row k is for the k-th pair of features alone, as an estimated weight is."""
+
+
+def fixed_weights(given: Given) -> Weights:
+    return given.held("weights", lambda: _build(given))
+
+
+def describe(given: Given, weights: Weights, k: int, strengths: np.ndarray) -> tuple[str, Hashable, Hashable]:
+    """Weight k in words, its column and its cut. A trend reports its column's strongest cut."""
+    sample = given.sample
+    if weights.paired:
+        return "estimated from held-out rows", None, None
+    if sample.options.weights and given.requested:
+        return f"weights[{k}]", None, None
+    if k == 0:
+        return "constant", None, None
+    j, row = weights.columns[k - 1], weights.cuts[k - 1]
+    name = sample.columns[j].name
+    if row == _TREND:
+        cuts = [i for i, other in enumerate(weights.columns) if other == j and weights.cuts[i] != _TREND]
+        if not cuts:
+            return f"trend in {name}", name, None
+        cut = sample.original(j, weights.cuts[max(cuts, key=lambda i: strengths[i + 1])])
+        return f"trend in {name}, clearest at {name} >= {_short(cut)}", name, cut
+    cut = sample.original(j, row)
+    relation = "=" if sample.variable(j).is_nominal else ">="
+    return f"{name} {relation} {_short(cut)} against the rest", name, cut
+
+
+def _short(value: Hashable) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else repr(value)
+
+
+def _build(given: Given) -> Weights:
+    sample, options = given.sample, given.sample.options
+    constant = Weights(np.ones((1, sample.size)), np.ones(1))
+    if options.weights and given.requested:
+        return _users_weights(given)
+    if not given.zs or options.variant in ("gcm", "est") or options.n_cuts == 0:
+        return constant
+    parts = [sample.cached(("weights", j), partial(_column_weights, sample, j)) for j in given.zs]
+    rows = np.concatenate([constant.rows, *(part.rows for part in parts)])
+    priors = np.concatenate([[0], *(part.priors for part in parts)])
+    priors *= (1 - _CONSTANT_PRIOR) / max(priors.sum(), 1e-300)
+    priors[0] = 1 - priors.sum()
+    columns, cuts = sum((part.columns for part in parts), ()), sum((part.cuts for part in parts), ())
+    return Weights(rows, priors, rows * rows if _TREND in cuts else None, columns, cuts)
+
+
+def _column_weights(sample: Sample, j: int) -> Weights:
+    variable, is_extended = sample.variable(j), sample.options.variant == "extended"
+    count = sample.options.n_cuts or (_EXTENDED_CUTS if is_extended else _PAPER_CUTS)
+    cuts = _category_rows(variable) if variable.is_nominal else _quantile_rows(variable, count)
+    compare = np.equal if variable.is_nominal else np.greater_equal
+    rows = 2.0 * compare(variable.values, variable.values[cuts, None]) - 1
+    priors = np.full(len(cuts), 1 / max(len(cuts), 1))
+    if is_extended and not variable.is_nominal and variable.levels > 2:
+        trend = squash(variable.axis / 1.5)
+        rows = np.concatenate([rows, (trend - trend.mean())[None]])
+        priors = np.append(priors * (1 - _TREND_PRIOR), _TREND_PRIOR)
+        cuts.append(_TREND)
+    return Weights(rows, priors, None, (j,) * len(cuts), tuple(cuts))
+
+
+def _quantile_rows(variable: Variable, count: int) -> list[int]:
+    """The first row at or above each l / (count + 1) quantile. Cuts that split nothing new are dropped."""
+    last = len(variable.order) - 1
+    rows = variable.order[-(-last * np.arange(1, count + 1) // (count + 1))]
+    values = variable.values[rows]
+    return rows[np.diff(values, prepend=variable.values[variable.order[0]]) > 0].tolist()
+
+
+def _category_rows(variable: Variable) -> list[int]:
+    levels = [1] if variable.levels == 2 else range(min(variable.levels, _MOST_CATEGORY_WEIGHTS))
+    return [int(np.argmax(variable.codes == level)) for level in levels]
+
+
+def _users_weights(given: Given) -> Weights:
+    sample = given.sample
+    sources = [sample.columns[j].source.iloc[sample.rows] for j in sorted(given.requested)]
+    is_numeric = all(map(pd.api.types.is_numeric_dtype, sources))
+    z = np.column_stack([source.to_numpy(dtype=float if is_numeric else object) for source in sources])
+    rows = []
+    for k, function in enumerate(sample.options.weights or ()):
+        row = np.asarray(function(z.copy()), dtype=float)
+        if row.shape not in ((), (sample.size,), (sample.size, 1)) or not np.isfinite(row).all():
+            raise ValueError(
+                f"weights[{k}] must return one finite number for each of the {sample.size} rows of Z. "
+                f"It returned shape {row.shape}, with {np.sum(~np.isfinite(row))} not finite."
+            )
+        if not row.any():
+            raise ValueError(f"weights[{k}] is zero on every row, so it tests nothing. Drop it.")
+        rows.append(np.broadcast_to(row.ravel() / np.abs(row).max(), sample.size))
+    matrix = np.array(rows)
+    return Weights(matrix, np.full(len(rows), 1 / len(rows)), matrix * matrix)
