@@ -1,7 +1,9 @@
 """All that pc_integration may use beyond the public names. `SearchTest` is what it asks of a test."""
 
-from ._cit import TESTS, engine_of
+from typing import Any
+
 from ._data import FEWEST_ROWS, TooFewRowsError, as_frame, check_distinct, warn_of_constants
+from ._engine import Engine, make_engine
 from ._options import check_count, check_share
 from ._runtime import (
     Answer,
@@ -15,3 +17,8 @@ from ._runtime import (
     write_atomically,
 )
 from ._warnings import listed, warn
+
+
+def engine_of(test: Any) -> Engine:
+    """The `SearchTest` behind a `WGCM`."""
+    return test._engine

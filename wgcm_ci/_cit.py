@@ -9,8 +9,8 @@ import pandas as pd
 from causallearn.utils.cit import CIT_Base, register_ci_test
 
 from ._data import as_frame
-from ._engine import NAMES, Engine, residual_products
-from ._options import Options, make_options
+from ._engine import NAMES, Engine, make_engine, residual_products
+from ._options import Options
 from ._result import WGCMResult
 from ._runtime import CacheInfo
 from ._warnings import warn
@@ -47,8 +47,7 @@ class WGCM(CIT_Base):
                 f"The test {NAMES[self._variant]!r} is variant {self._variant!r}. "
                 f"For variant={options['variant']!r}, use the test 'wgcm'."
             )
-        self._adopt(Engine(as_frame(data), make_options(options), cache_path), cache_path)
-        self._engine.warn_of_table()
+        self._adopt(make_engine(as_frame(data), cache_path=cache_path, **options), cache_path)
 
     def _adopt(self, engine: Engine, cache_path: str | os.PathLike[str] | None) -> None:
         self._engine, self.cache_path = engine, cache_path
@@ -63,7 +62,7 @@ class WGCM(CIT_Base):
     @property
     def column_types(self) -> dict[Hashable, str]:
         """How each column is treated: "continuous", "ordinal", "binary", "categorical" or "constant"."""
-        return {column.name: column.kind for column in self._engine.columns}
+        return self._engine.column_types
 
     def __call__(self, X: Any, Y: Any, condition_set: Any = None) -> float:
         """The p-value for "X is independent of Y given the condition set"."""
@@ -105,10 +104,6 @@ def _quietly(frame: pd.DataFrame, options: Options) -> WGCM:
     return test
 
 
-def engine_of(test: WGCM) -> Engine:
-    return test._engine
-
-
 class _Fix(WGCM):
     _variant = "fix"
 
@@ -121,9 +116,5 @@ class _Unweighted(WGCM):
     _variant = "gcm"
 
 
-TESTS = {NAMES[test._variant or "extended"]: test for test in (WGCM, _Fix, _Est, _Unweighted)}
-
-
-def register() -> None:
-    for name, test in TESTS.items():
-        register_ci_test(name, test)
+for _test in (WGCM, _Fix, _Est, _Unweighted):
+    register_ci_test(NAMES[_test._variant or "extended"], _test)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ._cit import WGCM
 from ._data import side_by_side
+from ._engine import make_engine
 from ._result import WGCMResult
 
 
@@ -52,7 +52,7 @@ def wgcm_test(
                 column = frame.iloc[:, j]
                 if column.equals(frame.iloc[:, k]) and column.nunique() > 1:
                     raise ValueError(f"{argument} is also in z, as {frame.columns[k]!r}. Remove it from z.")
-    test = WGCM(frame, variant=variant, regressor=regressor, random_state=random_state, **options)
-    result = test.test(xs, ys, zs)
-    test._engine.store.save()
+    engine = make_engine(frame, variant=variant, regressor=regressor, random_state=random_state, **options)
+    result = engine.result(xs, ys, zs)
+    engine.store.save()
     return result

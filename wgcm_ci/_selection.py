@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.stats.multitest import multipletests
 
-from ._cit import WGCM
 from ._data import as_frame, side_by_side
+from ._engine import Engine, make_engine
 from ._options import check_share
 from ._result import WGCMResult
 from ._runtime import Pool, Progress
@@ -54,13 +53,15 @@ def feature_significance(
     for j in predictors:
         if any(frame.iloc[:, j].equals(frame.iloc[:, k]) for k in response):
             raise ValueError(f"y is also in X, as {frame.columns[j]!r}. Remove it from X.")
-    test = WGCM(frame, **options)
+    test = make_engine(frame, **options)
     questions = [(j, response, [k for k in predictors if k != j]) for j in predictors]
     with Progress(progress, "test") as bar, Pool(test, n_jobs=n_jobs, client=client) as pool:
         results = list(bar.over("Predictors", pool.map(_test_one, questions), len(questions)))
     table = pd.DataFrame(
         results, index=pd.Index(frame.columns[predictors].tolist(), name="predictor", tupleize_cols=False)
     )
+    from statsmodels.stats.multitest import multipletests  # slow to load
+
     table["pvalue_adjusted"] = multipletests(table["pvalue"], method=_CORRECTIONS[correction.lower()])[1]
     table["significant"] = table["pvalue_adjusted"] <= alpha
     table = table[
@@ -76,5 +77,5 @@ def _labelled(predictors: Any) -> Any:
     return as_frame(predictors, "X") if is_matrix else predictors
 
 
-def _test_one(test: WGCM, question: tuple[int, list[int], list[int]]) -> WGCMResult:
-    return test.test(*question)
+def _test_one(test: Engine, question: tuple[int, list[int], list[int]]) -> WGCMResult:
+    return test.result(*question)

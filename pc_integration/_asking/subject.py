@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from causallearn.utils import cit
 
 from wgcm_ci import WGCM
-from wgcm_ci._border import TESTS, SearchTest, as_frame, check_distinct, engine_of
+from wgcm_ci._border import SearchTest, as_frame, check_distinct, engine_of
 
 from .content import content_order, same_content
 from .foreign import READ_THE_DATA, ForeignTest
@@ -34,6 +34,9 @@ class Subject(NamedTuple):
     columns: list[int]
     """The position in the table of each node."""
     rows: int
+
+    def on_rows(self, rows: np.ndarray) -> Self:
+        return self._replace(test=self.test.on_rows(rows), rows=len(rows))
 
 
 def make_subject(
@@ -75,8 +78,8 @@ def _class_named(name: Any) -> type | None:
         raise TypeError(f"test must be a test's name, such as 'wgcm', or a CIT_Base instance, not {name!r}.")
     if name == "mc_fisherz":
         raise ValueError("The test 'mc_fisherz' works only inside causal-learn's mvpc. Use 'mv_fisherz'.")
-    # causal-learn has no public way to read its registry. Without it, only users' own names are lost.
-    registered = TESTS | getattr(cit, "_custom_ci_tests", {})
+    # causal-learn has no public way to read its registry. Should it move, the default test still works.
+    registered = getattr(cit, "_custom_ci_tests", {"wgcm": WGCM})
     if name not in registered and name not in BUILT_IN_OPTIONS:
         raise ValueError(f"Unknown test {name!r}. Choose from {[*registered, *BUILT_IN_OPTIONS]}.")
     return registered.get(name)

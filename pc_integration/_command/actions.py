@@ -1,4 +1,4 @@
-"""What `wgcm discover`, `wgcm test` and `wgcm select` do."""
+"""What `wgcm discover`, `wgcm test` and `wgcm select` do. Each loads the slow libraries only if it must."""
 
 import dataclasses
 import sys
@@ -10,13 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from causallearn.utils.cit import CIT
-from matplotlib.figure import Figure
 
-from wgcm_ci import WGCM, feature_significance
-from wgcm_ci._border import write_atomically
+from wgcm_ci import feature_significance
+from wgcm_ci._border import Engine, engine_of, make_engine, write_atomically
 
-from .._drawing import draw_significance, draw_test, render, significance_axes, test_axes
 from .._graph import with_support
 from .._io import (
     TableWarning,
@@ -29,8 +26,6 @@ from .._io import (
     tidy,
     write_graph,
 )
-from .._knowledge import Knowledge
-from .._search import bootstrap, fci, pc
 from . import text
 from .arguments import WGCM_TESTS
 
@@ -38,6 +33,11 @@ _JSON_VERSION = 1
 
 
 def discover(arguments: Namespace) -> None:
+    from causallearn.utils.cit import CIT
+
+    from .._knowledge import Knowledge
+    from .._search import bootstrap, fci, pc
+
     for path in arguments.output:
         check_destination(path)
     if arguments.cache:
@@ -52,7 +52,7 @@ def discover(arguments: Namespace) -> None:
         )
     if arguments.test in WGCM_TESTS:
         test = CIT(frame, arguments.test, cache_path=arguments.cache, **_test_options(arguments))
-        table, own = _describe(arguments, frame, test), {}
+        table, own = _describe(arguments, frame, engine_of(test)), {}
     elif arguments.variant or arguments.regressor or arguments.nan_policy:
         raise ValueError(f"--variant, --regressor and --nan-policy do not apply to --test {arguments.test}")
     else:
@@ -80,10 +80,17 @@ def test(arguments: Namespace) -> None:
     _check_plot(arguments)
     x, y, *given = names = [tidy(name) for name in (arguments.x, arguments.y, *arguments.given)]
     frame = _read(arguments, names, [])
-    made = WGCM(frame, **_test_options(arguments))
+    made = make_engine(frame, **_test_options(arguments))
     table = _describe(arguments, frame, made)
-    result = made.test(x, y, given)
-    _plot(arguments, lambda figure: draw_test(made, x, y, given, ax=test_axes(figure)))
+    result = made.result(x, y, given)
+    if arguments.plot:
+        from wgcm_ci import WGCM
+
+        from .._drawing import draw_test, test_axes
+
+        with warnings.catch_warnings(action="ignore"):  # they were given above
+            drawn = WGCM(frame, **_test_options(arguments))
+            _plot(arguments, lambda figure: draw_test(drawn, x, y, given, ax=test_axes(figure)))
     question = {"x": x, "y": y, "given": given, "alpha": arguments.alpha}
     if arguments.json:
         answer = {"dependent": result.pvalue <= arguments.alpha, **dataclasses.asdict(result)}
@@ -107,15 +114,18 @@ def select(arguments: Namespace) -> None:
         raise ValueError(f"there is no column beside the target {target!r} to select from")
     options = _test_options(arguments)
     with warnings.catch_warnings(action="ignore"):  # feature_significance gives the same warnings
-        table = _describe(arguments, frame, WGCM(frame, **options))
+        table = _describe(arguments, frame, make_engine(frame, **options))
     question = {"alpha": arguments.alpha, "correction": arguments.correction}
     found = feature_significance(
         frame.drop(columns=target), frame[target], **question, **_running(arguments), **options
     )
-    _plot(
-        arguments,
-        lambda figure: draw_significance(found, top=None, ax=significance_axes(figure, found.index)),
-    )
+    if arguments.plot:
+        from .._drawing import draw_significance, significance_axes
+
+        _plot(
+            arguments,
+            lambda figure: draw_significance(found, top=None, ax=significance_axes(figure, found.index)),
+        )
     if arguments.json:
         predictors = [{"name": name, **row} for name, row in found.to_dict("index").items()]
         _print_json("wgcm-select", target=target, **question, predictors=predictors, table=table)
@@ -146,12 +156,12 @@ def _read(arguments: Namespace, keep: list[str] | None, drop: list[str]) -> pd.D
     return frame
 
 
-def _describe(arguments: Namespace, frame: pd.DataFrame, made: WGCM | None) -> dict[str, Any]:
+def _describe(arguments: Namespace, frame: pd.DataFrame, made: Engine | None) -> dict[str, Any]:
     """Say how the test sees each column, and return all that is known of the table, for JSON."""
     stored = {
         name: "number" if dtype.kind in "iuf" else "categorical" for name, dtype in frame.dtypes.items()
     }
-    types = stored if made is None else dict(made.column_types)
+    types = stored if made is None else made.column_types
     _tell(arguments, text.column_types(types))
     return {"rows": len(frame), "columns": types, **frame.attrs}
 
@@ -180,10 +190,11 @@ def _check_plot(arguments: Namespace) -> None:
         _check_distinct(arguments.file, arguments.plot)
 
 
-def _plot(arguments: Namespace, paint: Callable[[Figure], object]) -> None:
-    if arguments.plot:
-        write_atomically(arguments.plot, render(paint, arguments.plot.suffix[1:].lower()))
-        _tell(arguments, f"Wrote {arguments.plot}")
+def _plot(arguments: Namespace, paint: Callable[[Any], object]) -> None:
+    from .._drawing import render
+
+    write_atomically(arguments.plot, render(paint, arguments.plot.suffix[1:].lower()))
+    _tell(arguments, f"Wrote {arguments.plot}")
 
 
 def _tell(arguments: Namespace, message: str) -> None:

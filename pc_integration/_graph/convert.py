@@ -7,7 +7,6 @@ import networkx as nx
 import numpy as np
 from causallearn.graph.Endpoint import Endpoint
 from causallearn.graph.GeneralGraph import GeneralGraph
-from causallearn.graph.GraphClass import CausalGraph
 from causallearn.graph.GraphNode import GraphNode
 
 from .marks import Mark, Marks, directed_part, kind_of, marks_of, to_networkx
@@ -39,7 +38,7 @@ def from_causallearn(graph: Any, names: Iterable[Hashable] | None = None) -> nx.
         marks[nodes[i]][nodes[j]] = _MARKS[general.graph[j, i]]
     if general.is_pag():
         return to_networkx(marks, "PAG")
-    is_class = isinstance(graph, CausalGraph | dict) or general.is_pattern()
+    is_class = _is_causal_graph(graph) or isinstance(graph, dict) or general.is_pattern()
     return to_networkx(marks, "CPDAG" if is_class else kind_of(marks))
 
 
@@ -59,7 +58,13 @@ def _general_graph(result: Any) -> GeneralGraph | None:
     match result:
         case (GeneralGraph() as graph) | [GeneralGraph() as graph, *_] | {"G": GeneralGraph() as graph}:
             return graph
-    return result.G if isinstance(result, CausalGraph) else None
+    return result.G if _is_causal_graph(result) else None
+
+
+def _is_causal_graph(result: Any) -> bool:
+    from causallearn.graph.GraphClass import CausalGraph  # slow to load
+
+    return isinstance(result, CausalGraph)
 
 
 def to_causallearn(graph: nx.Graph) -> GeneralGraph:

@@ -6,7 +6,7 @@ would fit a repeated row's noise, and any test would count it as fresh evidence.
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -19,16 +19,14 @@ from wgcm_ci._border import FEWEST_ROWS, Pool, Progress, TooFewRowsError, check_
 
 from .._knowledge import Knowledge
 from .colliders import Rule
-from .run import Kind, Plan, make_plan, run
-
-_KINDS: dict[str, Kind] = {"pc": "CPDAG", "fci": "PAG"}
+from .run import ALGORITHMS, Plan, make_plan, run
 
 
 def bootstrap(
     data: np.ndarray | pd.DataFrame,
     alpha: float = 0.05,
     *,
-    algorithm: Literal["pc", "fci"] = "pc",
+    algorithm: str = "pc",
     n_resamples: int = 100,
     fraction: float = 0.5,
     random_state: int | None = 0,
@@ -62,8 +60,8 @@ def bootstrap(
         `unreliable` the share with an edge that rests on an unreliable test.
     """
     _check_arguments(algorithm, n_resamples, random_state, test, test_options)
-    plan = make_plan(_KINDS[algorithm], data, alpha, test, max_depth, knowledge, colliders, test_options)
-    made, labels, _, rows = plan.subject
+    plan = make_plan(ALGORITHMS[algorithm], data, alpha, test, max_depth, knowledge, colliders, test_options)
+    made, labels, rows = plan.subject.test, plan.subject.labels, plan.subject.rows
     job = plan, _subset_size(rows, check_share("fraction", fraction))
     seeds = np.random.SeedSequence(random_state).spawn(n_resamples)
     counts: Counter[tuple[int, int, str]] = Counter()
@@ -84,12 +82,10 @@ def bootstrap(
 def _search_subset(job: tuple[Plan, int], seed: np.random.SeedSequence) -> set[tuple[int, int, str]]:
     """What one search adds to the counts: the columns of an arc, and the name of a share."""
     plan, size = job
-    whole, labels, _, rows = plan.subject
-    test = whole.on_rows(np.sort(np.random.default_rng(seed).choice(rows, size, replace=False)))
+    labels, rows = plan.subject.labels, plan.subject.rows
+    part = plan.subject.on_rows(np.sort(np.random.default_rng(seed).choice(rows, size, replace=False)))
     try:
-        graph = run(
-            replace(plan, subject=plan.subject._replace(test=test)), Pool(test), Progress(False, "test")
-        )
+        graph = run(replace(plan, subject=part), Pool(part.test), Progress(False, "test"))
     except TooFewRowsError as error:
         raise TooFewRowsError(
             f"A subset of {size} of the {rows} rows cannot be searched, and a larger fraction= "
@@ -109,8 +105,8 @@ def _search_subset(job: tuple[Plan, int], seed: np.random.SeedSequence) -> set[t
 def _check_arguments(
     algorithm: Any, n_resamples: Any, random_state: Any, test: Any, options: dict[str, Any]
 ) -> None:
-    if algorithm not in [*_KINDS]:
-        raise ValueError(f"algorithm must be one of {[*_KINDS]}, not {algorithm!r}.")
+    if algorithm not in [*ALGORITHMS]:
+        raise ValueError(f"algorithm must be one of {[*ALGORITHMS]}, not {algorithm!r}.")
     check_count("n_resamples", n_resamples, 1)
     check_count("random_state", 0 if random_state is None else random_state, 0)
     if isinstance(test, CIT_Base) and not isinstance(test, WGCM):

@@ -18,6 +18,7 @@ from .constraints import Constraints
 from .possible_dsep import prune_by_possible_dsep
 
 Kind = Literal["skeleton", "CPDAG", "PAG"]
+ALGORITHMS: dict[str, Kind] = {"pc": "CPDAG", "fci": "PAG"}
 
 
 @dataclass(frozen=True)

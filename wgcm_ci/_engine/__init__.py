@@ -1,4 +1,4 @@
 """All the tests of one table: the variants, the answers that are kept, and results in words."""
 
-from .engine import NAMES, Engine
+from .engine import NAMES, Engine, make_engine
 from .results import residual_products

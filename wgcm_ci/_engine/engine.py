@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._data import CONSEQUENCE, Column, Sample, TooFewRowsError, check_table, position_of, read_columns
-from .._options import Options, as_tuple
+from .._options import Options, as_tuple, make_options
 from .._result import WGCMResult
 from .._runtime import Answer, Cache, Key, Store, pair_key, single_thread
 from .._statistic import Outcome
@@ -40,6 +40,10 @@ class Engine:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Engine, (self.frame, self.options)
+
+    @property
+    def column_types(self) -> dict[Hashable, str]:
+        return {column.name: column.kind for column in self.columns}
 
     def warn_of_table(self) -> None:
         with single_thread():
@@ -109,6 +113,15 @@ class Engine:
                 self._named_as_determined.add(j)
                 sources = listed(repr(self.columns[k].name) for k in zs)
                 warn(f"{self.columns[j].name!r} is, or nearly is, a function of {sources}. {CONSEQUENCE}")
+
+
+def make_engine(
+    frame: pd.DataFrame, *, cache_path: str | os.PathLike[str] | None = None, **options: Any
+) -> Engine:
+    """From the user's options, with the warnings that the table deserves."""
+    engine = Engine(frame, make_options(options), cache_path)
+    engine.warn_of_table()
+    return engine
 
 
 def _answer(outcome: Outcome) -> Answer:
