@@ -1,4 +1,4 @@
-"""Files: tables in (tables/), and graphs in and out (graphs.py)."""
+"""Files: tables in (tables/), and graphs in and out (graphs/)."""
 
-from .graphs import as_json, check_destination, check_writable, node_link, read_graph, write_graph
+from .graphs import as_json, check_destination, check_writable, named_for, node_link, read_graph, write_graph
 from .tables import TableWarning, check_names, read_table, tidy

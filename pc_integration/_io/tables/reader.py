@@ -16,6 +16,7 @@ import pandas as pd
 
 from . import binary, screening
 from .cells import tidy
+from .dates import as_time
 from .decoding import decode
 from .header import find_table
 from .splitting import choose_separator, split
@@ -36,6 +37,8 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    groups: str | None = None,
+    time: str | None = None,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, blank-separated, xlsx or Parquet file into a table that is ready for a search.
 
@@ -94,6 +97,8 @@ def read_table(
         decimal=decimal,
         encoding=encoding,
         sheet=sheet,
+        groups=None if groups is None else tidy(groups),
+        time=None if time is None else tidy(time),
     )
     content = Path(path).expanduser().read_bytes()
     try:
@@ -141,6 +146,8 @@ class _Reader:
     decimal: str | None
     encoding: str | None
     sheet: str | None
+    groups: str | None
+    time: str | None
     notes: list[str] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
 
@@ -190,8 +197,10 @@ class _Reader:
 
     def _assemble(self, header: list[str], contents: Sequence[Any], lines: Sequence[int]) -> pd.DataFrame:
         names = [name or f"column {position}" for position, name in enumerate(header, 1)]
-        check_names([*(self.keep or ()), *self.drop, *self.categorical], names)
+        roles = [name for name in (self.groups, self.time) if name is not None]
+        check_names([*(self.keep or ()), *self.drop, *self.categorical, *roles], names)
         wanted = [name for name in (names if self.keep is None else self.keep) if name not in self.drop]
+        wanted += [name for name in roles if name not in wanted]
         counts = Counter(names)
         if repeated := [name for name in dict.fromkeys(wanted) if counts[name] > 1]:
             raise ValueError(f"more than one column is named {listing(repeated)}; give each its own name")
@@ -215,10 +224,12 @@ class _Reader:
         self, name: str, heading: str, column: Column | pd.Series, table: list[Column]
     ) -> pd.Series | None:
         """The column's values, or None if it is left out."""
-        asked_for = self.keep is not None or name in self.categorical
+        asked_for = self.keep is not None or name in (*self.categorical, self.groups, self.time)
         notes: list[str] = []
         if isinstance(column, pd.Series):
             values = column
+        elif name in (self.groups, self.time) and screening.holds_dates(column.cells):
+            values = parse_categories(column, self.missing, notes)
         elif name not in self.categorical and screening.holds_dates(column.cells):
             if asked_for:
                 raise ValueError(
@@ -233,6 +244,8 @@ class _Reader:
             decimal = self.decimal or choose_decimal(column, table, self.separator)
             values = parse_column(column, decimal, self.missing, notes)
 
+        if name == self.time:
+            values = as_time(name, values, notes)
         reason = None if asked_for else screening.reason_to_leave_out(heading, values)
         if reason is None:
             self.notes += notes

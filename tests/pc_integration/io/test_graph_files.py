@@ -1,5 +1,7 @@
 import json
 import os
+import re
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import matplotlib.image
@@ -12,6 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pc_integration import explain, pc, read_graph, write_graph
+from pc_integration._io import named_for
 from tests import SAMPLES
 
 AWKWARD = ['say "hi"', "$a$ & $b", "<b>x</b>", "=1+1", "@home", "a:b, c", "back\\", "体重", "рост", "node"]
@@ -36,7 +39,7 @@ def test_files_of_version_1_can_be_read(pag, extension):
     assert_same(read_graph(SAMPLES / f"version1.{extension}"), pag)
 
 
-@pytest.mark.parametrize("extension", ["json", "csv", "dot"])
+@pytest.mark.parametrize("extension", ["csv", "dot"])
 def test_what_is_written_is_still_version_1(pag, written, extension):
     sample = SAMPLES / f"version1.{extension}"
     assert written(pag, extension).read_text("utf-8") == sample.read_text("utf-8")
@@ -64,10 +67,15 @@ def test_any_names_come_back(tmp_path_factory, names, extension, kind):
     assert_same(read_graph(path), graph)
 
 
+def test_json_only_adds_to_version_1(pag, written):
+    sample = json.loads((SAMPLES / "version1.json").read_text("utf-8"))
+    assert json.loads(written(pag, "json").read_text("utf-8")) == sample | {"links": sample["edges"]}
+
+
 def test_json_is_what_networkx_reads_and_keeps_numbered_nodes(written):
     graph = nx.DiGraph([(np.int64(0), np.int64(1), {"pvalue": np.float32(0.5)})])
     document = json.loads(written(graph, "json").read_text())
-    loaded = nx.node_link_graph(document | {"links": document["edges"]})  # its key before networkx 3.6
+    loaded = nx.node_link_graph(document)
     assert list(loaded.edges(data="pvalue")) == [(0, 1, 0.5)]
 
 
@@ -119,7 +127,7 @@ def test_a_failed_write_leaves_the_old_file(pag, written, tmp_path, monkeypatch)
 @pytest.mark.parametrize(
     ("edge", "name", "message"),
     [
-        ((1, 2), "graph.pdf", "extension must be one of"),
+        ((1, 2), "graph.bmp", "extension must be one of"),
         ((1, 2), "nowhere/graph.json", "no folder"),
         ((1, "1"), "graph.dot", "same name"),
         ((1, "\x1b"), "graph.graphml", "control character"),
@@ -139,7 +147,8 @@ def test_what_cannot_be_written_is_refused(tmp_path, edge, name, message):
         ("json", "wgcm-graph", "other", "format"),
         ("graphml", ">1<", ">2<", "version 2"),
         ("graphml", "</graphml>", "", "as a graph"),
-        ("csv", "", "", "only .graphml and .json"),
+        ("csv", ",,1", ",,2", "version 2"),
+        ("dot", "version=1", "version=2", "version 2"),
     ],
 )
 def test_damaged_and_later_files_are_refused(tmp_path, extension, old, new, message):
@@ -147,3 +156,107 @@ def test_damaged_and_later_files_are_refused(tmp_path, extension, old, new, mess
     path.write_text((SAMPLES / f"version1.{extension}").read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(ValueError, match=message):
         read_graph(path)
+
+
+@pytest.mark.parametrize("extension", ["csv", "dot"])
+def test_our_lists_of_edges_come_back(pag, written, extension):
+    assert nx.to_dict_of_dicts(read_graph(SAMPLES / f"version1.{extension}")).items() <= (
+        nx.to_dict_of_dicts(pag).items()
+    )
+    names = [*AWKWARD, "'quoted", "two\nlines", "a -> b", " padded "]
+    assert list(read_graph(written(nx.path_graph(names, nx.DiGraph), extension)).edges) == list(
+        pairwise(names)
+    )
+
+
+def test_graphml_has_the_ids_and_truth_values_of_its_schema(written):
+    graph = nx.path_graph([*AWKWARD, "a b", "a_b", "a\rb", "True"], nx.DiGraph)
+    nx.set_edge_attributes(graph, True, "reliable")
+    graph.graph["word"] = "True"
+    tree = ElementTree.parse(path := written(graph, "graphml"))
+    ids = [node.get("id") for node in tree.iterfind(".//{*}node")]
+    assert all(re.fullmatch(r"[\w.:-]+", name) for name in ids)
+    assert {"a_b", "node", "体重"} <= set(ids)
+    assert {data.text for data in tree.iterfind(".//{*}edge/{*}data")} == {"true"}
+    assert_same(read_graph(path), graph)
+
+
+def test_pdf(pag, written):
+    assert written(pag, "pdf").read_bytes().startswith(b"%PDF")
+
+
+def read_text(folder, name, text, encoding="utf-8"):
+    (folder / name).write_text(text, encoding)
+    return read_graph(folder / name)
+
+
+def lines_of(graph):
+    return {f"{u} {kind} {v}" for u, v, kind in graph.edges(data="kind") if kind[0] != kind[2] or u < v}
+
+
+FORK = {
+    "plain.csv": "a,b\na,c d\n",
+    "header.csv": "Cause;Effect\r\na; b\r\n\r\na;c d\r\n",
+    "swapped.csv": "to,from,weight\nb,a,1\nc d,a,2\n",
+    "r.csv": '"","from","to"\n"1","a","b"\n"2","a","c d"\n',
+    "tabs.tsv": "a\tb\na\tc d\n",
+    "blanks.txt": '# my edges\na  b\na "c d"\n',
+    "arrows.txt": "a->b\nc d <- a\n",
+    "fan.dot": 'strict digraph "G" { rankdir=LR; node [shape=box]\n a -> {b "c d"} // fan\n}',
+    "dressed.gv": """/* mine */ digraph {
+        subgraph cluster_0 { label="x"; a:e -> b [color=red][label=<<b>1</b>>] }
+        "c " + "d" -> a [dir=back]; b -> "c d" [style=invis]; {rank=same; b, "c d"} }""",
+    "numbered.dot": 'digraph { 0 [label=a]; 1 [label=b]; 2 [label="c d"]; 0 -> 1; 0 -> 2 }',
+    "dagitty.txt": 'dag {\nbb="0,0,1,1"\na [exposure,pos="-1.2,0.3"]\nb [outcome]\nb <- a -> "c d"\n}\n',
+    "bare.dagitty": 'a -> b a -> "c d"',
+}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("name", FORK)
+def test_a_graph_as_people_write_it(tmp_path, name, encoding):
+    graph = read_text(tmp_path, name, FORK[name], encoding)
+    assert (lines_of(graph), len(graph), graph.graph) == ({"a --> b", "a --> c d"}, 3, {"kind": "DAG"})
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        (
+            "pag { a <-> b; b @-> c; c @-@ d; e <-@ d }",
+            {"a <-> b", "b <-> a", "b o-> c", "c o-o d", "d o-> e"},
+        ),
+        ("graph { a -- b }", {"a --- b"}),
+        ("digraph { a -> b -> a; { edge [dir=none]; b -> c } c -> d }", {"a --- b", "b --- c", "c --> d"}),
+        ("Graph Nodes:\na;b;c\n\nGraph Edges:\n1. a --> b dd nl\n2. b o-o c\n", {"a --> b", "b o-o c"}),
+    ],
+)
+def test_kinds_of_edge(tmp_path, text, edges):
+    assert lines_of(read_text(tmp_path, "graph.txt", text)) == edges
+
+
+def test_labels_and_latent_nodes(tmp_path):
+    graph = read_text(tmp_path, "g.dot", 'dag { U [latent]; A [label="age"]; bmi [label="Mass"]; A -> bmi }')
+    assert graph.nodes["U"] == {"latent": True}
+    assert list(named_for(graph, ["age", "bmi"]).edges) == [("age", "bmi")]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("g.csv", "a,b\nc\n", "line 2 is not a cause and an effect"),
+        ("g.csv", ",a,b\na,0,1\nb,0,0\n", "line 1 is not"),
+        ("g.csv", "", "empty"),
+        ("g.csv", "a,a\n", "to itself"),
+        ("g.txt", "a -> b -> c\n", "line of its own"),
+        ("g.dot", "digraph {\n a -> \n}", "line 3"),
+        ("g.dot", "digraph { blood-pressure% -> b }", "double quotes"),
+        ("g.dot", "dag { a -> b; a <-> b }", "remove one"),
+        ("g.dot", "{" * 2000, "deep"),
+        ("g.png", "", "picture"),
+    ],
+    ids=range(10),
+)
+def test_what_is_no_graph_is_refused(tmp_path, name, text, message):
+    with pytest.raises(ValueError, match=message):
+        read_text(tmp_path, name, text)
