@@ -2,4 +2,4 @@
 
 from .evidence import Candidates, Evidence, ordered
 from .subject import Subject, make_subject
-from .tester import Given, Pair, Tester
+from .tester import Given, Pair, Questions, Tester
