@@ -19,11 +19,13 @@ from typing import Any
 
 import numpy as np
 
+from .._warnings import warn
 from .files import write_atomically
 from .protocol import Answer, Key
 
 FORMAT = "wgcm-ci test results"
-VERSION = 1
+VERSION = 2
+"""Version 2 lists the revisions of the p-values. Version 1 has no list, and stands for revision 1 alone."""
 
 _SHORTEST_DELAY = 0.1  # seconds from a new answer to the next save
 _WORK_PER_SAVE = 50  # a large file is saved less often, so that saving takes about 2% of a run
@@ -48,16 +50,24 @@ class Store:
     """Answers by question. `fingerprint` stands for the data, the method and its options.
 
     With a `path`, the answers in that file are loaded and new ones are saved to it. A file that is damaged
-    or has another fingerprint raises ValueError and is left as it is.
+    or has another fingerprint raises ValueError and is left as it is. One with answers of another `revision`
+    of the test's p-values is used, with a warning.
     """
 
-    def __init__(self, path: str | os.PathLike[str] | None, fingerprint: str) -> None:
+    def __init__(self, path: str | os.PathLike[str] | None, fingerprint: str, revision: int = 1) -> None:
         self._answers: dict[Key, Answer] = {}
         self._file = None
         self.hits = 0
         if path is not None:
-            self._file = _File(path, fingerprint, self._answers)
+            self._file = _File(path, fingerprint, revision, self._answers)
             weakref.finalize(self, self._file.save_if_possible)
+            if others := self._file.revisions - {revision}:
+                which = "an earlier" if min(others) < revision else "a later"
+                warn(
+                    f"cache_path '{path}' holds answers of {which} release of wgcm-ci, which computed other "
+                    "p-values. They are used as they are. For this release's answers, delete the file or "
+                    "name another."
+                )
 
     def get(self, key: Key, floor: float = 0.0) -> Answer | None:
         """The exact answer, or else an upper bound of at most `floor`, if either is known."""
@@ -92,11 +102,16 @@ _open_files: weakref.WeakSet[_File] = weakref.WeakSet()
 class _File:
     """Mirrors a dict of answers on disk. It holds no reference to its store, so that can be collected."""
 
-    def __init__(self, path: str | os.PathLike[str], fingerprint: str, answers: dict[Key, Answer]) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], fingerprint: str, revision: int, answers: dict[Key, Answer]
+    ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"cache_path must be the name of a file, not {path!r}.")
         self._path = Path(path).expanduser().resolve()
         self._fingerprint = fingerprint
+        self._revision = revision
+        self.revisions: set[int] = set()
+        """Of the answers that were read from the file."""
         self._answers = answers
         self._lock = threading.RLock()
         self._stamp: tuple[int, int, int] | None = None  # of the file as last read or written
@@ -152,7 +167,10 @@ class _File:
             (*key, float(answer.pvalue), answer.reason, bool(answer.exact))
             for key, answer in self._answers.copy().items()
         ]
-        document = {"format": FORMAT, "version": VERSION, "fingerprint": self._fingerprint, "answers": rows}
+        revisions = sorted(self.revisions | {self._revision})
+        # The oldest version that can say it, so that a test which has not changed keeps its file as it was.
+        version = {"version": 1} if revisions == [1] else {"version": VERSION, "revisions": revisions}
+        document = {"format": FORMAT, **version, "fingerprint": self._fingerprint, "answers": rows}
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             write_atomically(self._path, json.dumps(document, separators=(",", ":"), default=int).encode())
@@ -166,32 +184,38 @@ class _File:
         if not self._path.is_file():
             raise ValueError(f"cache_path '{self._path}' is not a file. Name one, such as 'tests.json'.")
         try:
-            loaded = _parse(self._path.read_bytes(), self._fingerprint)
+            loaded, revisions = _parse(self._path.read_bytes(), self._fingerprint)
         except ValueError as error:
             raise ValueError(
                 f"cache_path '{self._path}' {error}. It was left as it is: name another file, or delete it."
             ) from None
         for key, answer in loaded:
             _keep_better(self._answers, key, answer)
+        self.revisions.update(revisions if loaded else ())
         self._stamp = stamp
 
 
-def _parse(content: bytes, fingerprint: str) -> list[tuple[Key, Answer]]:
-    """The answers in a file. A ValueError's message says what the file is instead."""
+def _parse(content: bytes, fingerprint: str) -> tuple[list[tuple[Key, Answer]], list[int]]:
+    """The answers in a file, and their revisions. A ValueError's message says what the file is instead."""
     try:
         document = json.loads(content)
     except (ValueError, RecursionError):
         raise ValueError("is damaged, or is not a cache of wgcm-ci") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError("is not a cache of wgcm-ci")
-    if document.get("version") != VERSION:
-        raise ValueError(f"has format version {document.get('version')!r}, and this release reads {VERSION}")
+    if document.get("version") not in (1, VERSION):
+        raise ValueError(
+            f"has format version {document.get('version')!r}, and this release reads up to {VERSION}"
+        )
     if document.get("fingerprint") != fingerprint:
         raise ValueError("holds the results of another table, another test or other options")
     rows = document.get("answers")
+    revisions = [1] if document["version"] == 1 else document.get("revisions")
+    if not isinstance(revisions, list) or {*map(type, revisions)} != {int}:
+        raise ValueError("is damaged")
     if not isinstance(rows, list) or not all(map(_is_answer, rows)):
         raise ValueError("is damaged")
-    return [((tuple(xs), tuple(ys), tuple(zs)), Answer(*answer)) for xs, ys, zs, *answer in rows]
+    return [((tuple(xs), tuple(ys), tuple(zs)), Answer(*answer)) for xs, ys, zs, *answer in rows], revisions
 
 
 def _is_answer(row: Any) -> bool:

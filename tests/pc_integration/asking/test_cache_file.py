@@ -108,7 +108,8 @@ def test_another_table_or_test_is_refused(test, table, path):
     [
         (lambda content: content[:-20], "is damaged"),
         (lambda content: content.replace(b"true]", b"3]"), "is damaged"),
-        (lambda content: content.replace(b'"version":1', b'"version":2'), "version 2"),
+        (lambda content: content.replace(b'"version":1', b'"version":3'), "version 3"),
+        (lambda content: content.replace(b'"version":1', b'"version":2'), "is damaged"),
         (lambda content: b'{"data_hash": "0"}', "not a cache"),
         (lambda content: b"\x80\x04\xff", "not a cache"),
     ],
