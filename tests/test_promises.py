@@ -9,6 +9,8 @@ import re
 import shutil
 import subprocess
 import sys
+import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,6 +21,7 @@ from tests import SAMPLES
 from wgcm_ci import WGCM, WGCMWarning
 
 RELEASED = json.loads((SAMPLES / "interface-v1.json").read_text())
+EARLIER = "an earlier release.*delete the file"
 _ROW = np.arange(60)
 CHAIN = np.cumsum([_ROW * 37 % 61 / 10, _ROW * 17 % 23 / 10, _ROW * 29 % 31 / 10], axis=0).T
 """The table behind the samples."""
@@ -87,4 +90,36 @@ def test_a_cache_file_serves_its_table(name, test, tmp_path):
     (saved,) = (
         row[3] for row in json.loads((SAMPLES / name).read_text())["answers"] if row[:3] == [[0], [2], [1]]
     )
-    assert explain(pc(CHAIN, test=test, cache_path=path), 0, 2).pvalue == saved
+    with (
+        pytest.warns(WGCMWarning, match=EARLIER)
+        if test == "wgcm"
+        else warnings.catch_warnings(action="error")
+    ):
+        assert explain(pc(CHAIN, test=test, cache_path=path), 0, 2).pvalue == saved
+
+
+def test_an_earlier_releases_answers_are_named_after_the_file_is_saved_again(tmp_path):
+    path = Path(shutil.copy(SAMPLES / "cache-pc-v1.json", tmp_path))
+    old = json.loads(path.read_text())["answers"]
+    with pytest.warns(WGCMWarning, match=EARLIER):
+        test = WGCM(CHAIN, cache_path=path)
+    test([0, 1], 2)
+    new = json.loads(path.read_text())["answers"]
+    assert (new[:-1], new[-1][:3]) == (old, [[0, 1], [2], []])
+    with pytest.warns(WGCMWarning, match=EARLIER):
+        WGCM(CHAIN, cache_path=path)
+
+
+def test_a_file_of_version_2_serves_its_table(tmp_path):
+    path = Path(shutil.copy(SAMPLES / "cache-pc-v2.json", tmp_path))
+    answers = json.loads(path.read_text())["answers"]
+    with pytest.warns(WGCMWarning, match=EARLIER):
+        test = WGCM(CHAIN, cache_path=path)
+    assert [test(*row[:3]) for row in answers] == [row[3] for row in answers]
+    assert test.cache_info().fits == 0
+
+
+@pytest.mark.filterwarnings("error")
+def test_this_releases_own_file_gets_no_warning(tmp_path):
+    for _ in range(2):
+        pc(CHAIN, cache_path=tmp_path / "tests.json")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable
+from numbers import Integral
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -28,9 +29,11 @@ class WGCM(CIT_Base):
     cache_path
         A file that keeps the p-values, so that a later run on the same data and options resumes.
     **options
-        `variant`, `regressor`, `random_state`, `categorical`, `nan_policy` and the rest, as for `wgcm_test`.
+        `variant`, `regressor`, `random_state`, `groups`, `time` and the rest, as for `wgcm_test`.
+        `groups` and `time` may also be the label of a column.
 
-    Columns are given by position or by name; an integer is always a position. X and Y may be lists.
+    Columns are given by name, or by their position in `data`; an integer is always a position. X and Y may
+    be lists. A column that `groups` or `time` names keeps its position, but is no variable: `frame` lacks it.
     """
 
     _variant: ClassVar[str | None] = None
@@ -66,6 +69,8 @@ class WGCM(CIT_Base):
 
     def __call__(self, X: Any, Y: Any, condition_set: Any = None) -> float:
         """The p-value for "X is independent of Y given the condition set"."""
+        if (aside := self._engine.aside) and any(isinstance(j, Integral) and j in aside for j in (X, Y)):
+            return 1.0  # causal-learn's searches ask about every column, and this one must get no edges
         key = self._engine.key(X, Y, condition_set)
         return (self._engine.store.get(key) or self._engine.run(key)).pvalue
 
@@ -94,13 +99,13 @@ class WGCM(CIT_Base):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Only the data and the options travel, so that one process alone writes `cache_path`."""
-        return _quietly, (self.frame, self.options)
+        return _quietly, self._engine.__reduce__()[1]
 
 
-def _quietly(frame: pd.DataFrame, options: Options) -> WGCM:
+def _quietly(frame: pd.DataFrame, options: Options, *rest: Any) -> WGCM:
     """A test on a table that has had its warnings. Pickles name this function."""
     test = WGCM.__new__(WGCM)
-    test._adopt(Engine(frame, options), None)
+    test._adopt(Engine(frame, options, *rest), None)
     return test
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ._data import side_by_side
+from ._data import is_label, side_by_side
 from ._engine import make_engine
 from ._result import WGCMResult
 
@@ -15,6 +15,8 @@ def wgcm_test(
     variant: str = "extended",
     regressor: Any = "auto",
     random_state: int | None = 0,
+    groups: Any = None,
+    time: Any = None,
     **options: Any,
 ) -> WGCMResult:
     """Test whether `x` is independent of `y` given `z`.
@@ -32,6 +34,9 @@ def wgcm_test(
         scikit-learn regressor.
     random_state
         Seeds splits, simulation and regressors. None draws a seed.
+    groups, time
+        A value a row, if rows depend on each other: within a group, such as a site or a person, or on those
+        near them in time. With both, each group is one series.
     **options
         `categorical`, `nan_policy`, `n_cuts`, `weights`, `bonferroni`, `est_fraction`, `n_splits`,
         `aggregation`, `gamma`, `gamma_min`, `memory_budget` and `cache_path`: see docs/api.md.
@@ -52,7 +57,21 @@ def wgcm_test(
                 column = frame.iloc[:, j]
                 if column.equals(frame.iloc[:, k]) and column.nunique() > 1:
                     raise ValueError(f"{argument} is also in z, as {frame.columns[k]!r}. Remove it from z.")
-    engine = make_engine(frame, variant=variant, regressor=regressor, random_state=random_state, **options)
+    for argument, value in (("groups", groups), ("time", time)):
+        if is_label(value, frame):
+            raise TypeError(
+                f"wgcm_test has no table to look up {argument}={value!r} in. "
+                f"Pass a value for each row, such as {argument}=table[{value!r}]."
+            )
+    engine = make_engine(
+        frame,
+        variant=variant,
+        regressor=regressor,
+        random_state=random_state,
+        groups=groups,
+        time=time,
+        **options,
+    )
     result = engine.result(xs, ys, zs)
     engine.store.save()
     return result

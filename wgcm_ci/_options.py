@@ -12,6 +12,7 @@ import numpy as np
 VARIANTS = ("extended", "fix", "est", "fix+est", "gcm")
 REGRESSORS = ("auto", "spline", "lightgbm", "linear")
 
+_ROW_WEIGHTS = ("sample_weight", "sample_weights", "row_weights", "case_weights", "freq_weights")
 _WITH_CUTS = ("extended", "fix", "fix+est")
 _WITH_SPLITS = ("est", "fix+est")
 _APPLIES_TO = {
@@ -55,9 +56,15 @@ class Options:
 def make_options(given: dict[str, Any]) -> Options:
     defaults: dict[str, Any] = {field.name: field.default for field in fields(Options)}
     for name in given:
+        if name in _ROW_WEIGHTS:
+            raise TypeError(
+                f"{name}= is not supported: the test takes no row weights, and every row counts alike. "
+                "For rows that come in clusters, pass groups=."
+            )
         if name not in defaults:
-            close = difflib.get_close_matches(name, [*defaults, "cache_path"], n=1)
-            hint = f"Did you mean {close[0]!r}?" if close else f"The options are {', '.join(defaults)}."
+            known = [*defaults, "groups", "time", "cache_path"]
+            close = difflib.get_close_matches(name, known, n=1)
+            hint = f"Did you mean {close[0]!r}?" if close else f"The options are {', '.join(known)}."
             raise TypeError(f"Unknown option {name!r}. {hint}")
     values = defaults | given
     _check_choice(values, "variant", VARIANTS)
@@ -128,9 +135,13 @@ def _regressor(value: Any) -> Any:
             f"regressor must be one of {list(REGRESSORS)} or an instance of a scikit-learn regressor, "
             f"not {value!r}."
         )
-    from sklearn.base import clone
+    from sklearn.base import clone, is_classifier
 
-    if getattr(value, "_estimator_type", None) == "classifier" or hasattr(value, "predict_proba"):
+    try:
+        classifies = is_classifier(value)
+    except AttributeError:  # it has fit and predict, but none of scikit-learn's tags
+        classifies = getattr(value, "_estimator_type", None) == "classifier"
+    if classifies or hasattr(value, "predict_proba"):
         raise ValueError(f"regressor {value!r} is a classifier. Pass a regressor, for categories too.")
     return clone(value, safe=False)  # later changes to the caller's object must not reach cached results
 
@@ -140,7 +151,10 @@ def _weights(value: Any, n_cuts: int | None) -> tuple[Any, ...] | None:
         return None
     functions = as_tuple(value)
     if not functions or not all(map(callable, functions)):
-        raise ValueError("weights must be a list of functions, each from the array Z to one number a row.")
+        raise ValueError(
+            "weights must be a list of functions, each from the array Z to one number a row. "
+            "Row weights, as in a survey, are not supported."
+        )
     if n_cuts is not None:
         raise ValueError("weights replace the cuts, so n_cuts has no effect. Pass only one of them.")
     return functions

@@ -39,7 +39,8 @@ def feature_significance(
     progress
         Whether to show a bar on stderr. By default, only once a run has taken a few seconds.
     **options
-        As for `wgcm_test`.
+        As for `wgcm_test`. `groups` and `time` may also be the label of a column of `X`, which is then no
+        predictor.
 
     Returns
     -------
@@ -54,6 +55,9 @@ def feature_significance(
         if any(frame.iloc[:, j].equals(frame.iloc[:, k]) for k in response):
             raise ValueError(f"y is also in X, as {frame.columns[j]!r}. Remove it from X.")
     test = make_engine(frame, **options)
+    predictors = [j for j in predictors if j not in test.aside]
+    if not predictors:
+        raise ValueError("X has no columns but those that groups= and time= name.")
     questions = [(j, response, [k for k in predictors if k != j]) for j in predictors]
     with Progress(progress, "test") as bar, Pool(test, n_jobs=n_jobs, client=client) as pool:
         results = list(bar.over("Predictors", pool.map(_test_one, questions), len(questions)))

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, Self
 
@@ -12,10 +13,11 @@ from causallearn.utils import cit
 
 from wgcm_ci._border import Answer, Store, fingerprint, single_thread, warn_of_constants
 
-from .foreign_input import BUILT_IN_OPTIONS, ON_DATA, as_matrix, read_options
+from .foreign_input import BUILT_IN_OPTIONS, ON_DATA, as_matrix, read_options, warn_of_grouping
 
 READ_THE_DATA = (cit.FisherZ, cit.MV_FisherZ, cit.Chisq_or_Gsq, cit.KCI, cit.FastKCI, cit.RCIT)
 _DRAW_NOTHING = (cit.FisherZ, cit.MV_FisherZ, cit.Chisq_or_Gsq, cit.D_Separation)
+_REVISIONS = {"fastkci": 2}  # its first p-values ignored the seed
 _REMEDY = "Look in those columns for copies, near-constant values or many missing ones, or use test='wgcm'."
 
 
@@ -25,6 +27,7 @@ class ForeignTest:
     The test's own column i is the table's column `order[i]`.
     """
 
+    units: np.ndarray | None = None
     _recipe: tuple[pd.DataFrame, dict[str, Any]]
 
     def __init__(
@@ -67,8 +70,10 @@ class ForeignTest:
         order = order if name in ON_DATA else sorted(order)
         with np.errstate(invalid="ignore", divide="ignore"), single_thread():  # a constant's correlations
             test = make(matrix[:, order], **own)
+        if registered is None:  # else it is a subset's test, and the table's has warned
+            warn_of_grouping(test, own)
         identity = "" if cache_path is None else fingerprint(matrix, name, str(seed), _describe(own))
-        foreign = cls(test, labels, order, Store(cache_path, identity), seed)
+        foreign = cls(test, labels, order, Store(cache_path, identity, _REVISIONS.get(name, 1)), seed)
         foreign.method = name  # RCIT and FastKCI call themselves "kci"
         foreign._recipe = table, options
         return foreign
@@ -115,7 +120,10 @@ class ForeignTest:
         state = np.random.get_state()  # noqa: NPY002
         try:
             np.random.seed([self._seed, min(x, y), max(x, y), *given])  # noqa: NPY002
-            return self._test(x, y, given)
+            # FastKCI draws inside joblib's workers, which the seed would not reach.
+            is_parallel = isinstance(self._test, cit.FastKCI)
+            with joblib.parallel_config("sequential") if is_parallel else nullcontext():
+                return self._test(x, y, given)
         finally:
             np.random.set_state(state)  # noqa: NPY002
 

@@ -1,5 +1,6 @@
 """The options and the table as causal-learn's own tests need them, which check next to nothing."""
 
+import inspect
 import secrets
 from collections.abc import Hashable
 from typing import Any
@@ -25,15 +26,32 @@ BUILT_IN_OPTIONS: dict[str, list[str]] = {
     "d_separation": ["true_dag"],
 }
 ON_DATA = set(BUILT_IN_OPTIONS) - {"d_separation"}
+_GROUPING = ("groups", "time")
+_USE_WGCM = "Use test='wgcm', which allows for groups and time."
 _ON_CATEGORIES = ("chisq", "gsq")
+
+
+def warn_of_grouping(test: Any, options: dict[str, Any]) -> None:
+    """A user's test gets every keyword, and `CIT_Base` swallows those that it does not know."""
+    for option in _GROUPING:
+        if options.get(option) is not None and option not in inspect.signature(type(test)).parameters:
+            warn(
+                f"{type(test).__name__} has no parameter {option}, so it may take the rows to be "
+                f"independent. {_USE_WGCM}"
+            )
 
 
 def read_options(name: str, options: dict[str, Any], labels: list[Hashable]) -> tuple[dict[str, Any], int]:
     """The options for a built-in test's constructor, and the seed of its random draws."""
+    for option in _GROUPING:
+        if options.get(option) is not None:
+            raise TypeError(
+                f"The test {name!r} takes the rows to be independent, and cannot use {option}=. {_USE_WGCM}"
+            )
+    options = {option: value for option, value in options.items() if option not in _GROUPING}
     known = [*BUILT_IN_OPTIONS[name], "random_state"]
     if unknown := sorted(set(options) - set(known)):
         raise TypeError(f"Neither the search nor the test {name!r} takes {unknown}. The test takes {known}.")
-    options = dict(options)
     if name == "d_separation":
         options["true_dag"] = _by_position(options.get("true_dag"), labels)
     if (seed := options.pop("random_state", 0)) is None:

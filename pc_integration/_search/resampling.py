@@ -48,7 +48,7 @@ def bootstrap(
     n_resamples
         The number of subsets.
     fraction
-        The share of the rows in each subset.
+        The share of the rows in each subset; with `groups` or `time`, of whole groups or stretches of time.
     random_state
         Seeds the choice of rows; None for a fresh seed.
 
@@ -83,12 +83,13 @@ def _search_subset(job: tuple[Plan, int], seed: np.random.SeedSequence) -> set[t
     """What one search adds to the counts: the columns of an arc, and the name of a share."""
     plan, size = job
     labels, rows = plan.subject.labels, plan.subject.rows
-    part = plan.subject.on_rows(np.sort(np.random.default_rng(seed).choice(rows, size, replace=False)))
+    chosen = _draw(rows, size, plan.subject.test.units, np.random.default_rng(seed))
+    part = plan.subject.on_rows(chosen)
     try:
         graph = run(replace(plan, subject=part), Pool(part.test), Progress(False, "test"))
     except TooFewRowsError as error:
         raise TooFewRowsError(
-            f"A subset of {size} of the {rows} rows cannot be searched, and a larger fraction= "
+            f"A subset of {len(chosen)} of the {rows} rows cannot be searched, and a larger fraction= "
             f"may help. {error}"
         ) from None
     column = {label: j for j, label in enumerate(labels)}
@@ -100,6 +101,16 @@ def _search_subset(job: tuple[Plan, int], seed: np.random.SeedSequence) -> set[t
         if arc["kind"] in ("-->", "o->"):
             events.add((u, v, "direction"))
     return events
+
+
+def _draw(rows: int, size: int, units: np.ndarray | None, generator: np.random.Generator) -> np.ndarray:
+    """`size` rows, or the same share of the groups or stretches of time, and more if they are too small."""
+    if units is None:
+        return np.sort(generator.choice(rows, size, replace=False))
+    count = units.max() + 1
+    places = generator.permutation(count)[units]
+    enough = np.searchsorted(np.cumsum(np.bincount(places)), FEWEST_ROWS) + 1
+    return np.flatnonzero(places < max(min(round(count * size / rows), count - 1), enough))
 
 
 def _check_arguments(

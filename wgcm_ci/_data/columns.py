@@ -78,7 +78,8 @@ def _read(name: Hashable, series: pd.Series, declared: bool) -> Column:
         return _numbers(name, series, present.to_numpy(dtype=float, na_value=np.nan))
     if content in _TIMES:
         raise TypeError(
-            f"Column {name!r} holds dates or times. Drop it, or turn it into a number, such as days elapsed."
+            f"Column {name!r} holds dates or times. Pass it as time= if the rows are a series; else drop it, "
+            "or turn it into a number, such as days elapsed."
         )
     if content not in ("boolean", "string", "bytes"):
         raise TypeError(

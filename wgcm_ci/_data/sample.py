@@ -11,6 +11,7 @@ from .._options import Options
 from .._runtime import Cache
 from .._warnings import listed
 from .columns import FEWEST_ROWS, Column
+from .grouping import Grouping, split_rows
 from .variable import Variable, make_variable
 
 Value = TypeVar("Value")
@@ -24,7 +25,13 @@ class Sample:
     """Some rows of the table: all, those complete in some columns, or one side of a split."""
 
     def __init__(
-        self, columns: list[Column], options: Options, cache: Cache, key: Hashable, rows: np.ndarray
+        self,
+        columns: list[Column],
+        options: Options,
+        cache: Cache,
+        key: Hashable,
+        rows: np.ndarray,
+        grouping: Grouping | None = None,
     ) -> None:
         self.columns = columns
         self.options = options
@@ -32,6 +39,26 @@ class Sample:
         self.key = key
         self.rows = rows
         self.size = len(rows)
+        self.grouping = grouping
+        """Of these rows, if the user said that they depend on each other."""
+
+    def _part(self, key: Hashable, positions: np.ndarray) -> Sample:
+        whole = self.grouping
+        grouping = whole and self.cache.get((key, "grouping"), lambda: whole.on_rows(positions))
+        return Sample(self.columns, self.options, self.cache, key, self.rows[positions], grouping)
+
+    def units(self) -> np.ndarray | None:
+        """Each row's group or stretch of time, which a split must keep together."""
+        return None if self.grouping is None else self.cached("units", self.grouping.units)
+
+    def folds(self, count: int) -> np.ndarray:
+        """Each row's fold, from 0 to `count` - 1, for cross-validation. No fold is empty."""
+        generator, units = np.random.default_rng(self.options.random_state), self.units()
+        if units is None or units.max() + 1 < count:
+            return generator.permutation(self.size) % count
+        # From the largest unit down, so that the folds come out about equal.
+        sizes = np.bincount(units)
+        return (np.argsort(np.argsort(-sizes - generator.random(len(sizes)))) % count)[units]
 
     def cached(self, key: Hashable, build: Callable[[], Value]) -> Value:
         return self.cache.get((self.key, key), build)
@@ -61,19 +88,19 @@ class Sample:
                 f"Too few rows: {len(rows)} are complete in {names}, "
                 f"and a test needs at least {FEWEST_ROWS}. Drop a column, or fill in its missing values."
             )
-        return Sample(self.columns, self.options, self.cache, ("complete", gaps), rows)
+        return self._part(("complete", gaps), rows)
 
     def split(self, number: int) -> tuple[Sample, Sample]:
         """The rows that estimate a weight, and the rows that test with it."""
 
         def draw() -> tuple[np.ndarray, np.ndarray]:
             generator = np.random.default_rng([self.options.random_state, number])
-            shuffled = self.rows[generator.permutation(self.size)]
-            cut = round(self.options.est_fraction * self.size)
-            return np.sort(shuffled[:cut]), np.sort(shuffled[cut:])
+            return split_rows(
+                self.size, round(self.options.est_fraction * self.size), self.units(), generator
+            )
 
         first, second = (
-            Sample(self.columns, self.options, self.cache, (self.key, number, side), rows)
+            self._part((self.key, number, side), rows)
             for side, rows in enumerate(self.cached(("split", number), draw))
         )
         return first, second

@@ -46,13 +46,7 @@ def side_by_side(arguments: dict[str, Any]) -> tuple[pd.DataFrame, list[list[int
     if len(set(lengths.values())) > 1:
         counts = ", ".join(f"{name} has {length}" for name, length in lengths.items())
         raise ValueError(f"The arguments must have the same number of rows, but {counts}.")
-    _check_indexes(
-        {
-            name: value.index
-            for name, value in arguments.items()
-            if isinstance(value, pd.Series | pd.DataFrame)
-        }
-    )
+    check_indexes(arguments)
     names: list[Hashable] = []
     positions = []
     for argument, part in parts.items():
@@ -61,7 +55,16 @@ def side_by_side(arguments: dict[str, Any]) -> tuple[pd.DataFrame, list[list[int
             names.append(f"{name} ({argument})" if name in names else name)
     frame = pd.concat([part.reset_index(drop=True) for part in parts.values() if part.shape[1]], axis=1)
     frame.columns = pd.Index(names, dtype=object, tupleize_cols=False)
+    indexed = [value for value in arguments.values() if isinstance(value, pd.Series | pd.DataFrame)]
+    frame.index = next((value.index for value in indexed if len(value) == len(frame)), frame.index)
     return frame, positions
+
+
+def as_series(value: Any, argument: str) -> pd.Series:
+    frame = _as_columns(value, argument)
+    if frame.shape[1] != 1:
+        raise ValueError(f"{argument} must be one column, not {frame.shape[1]}. Join them into one.")
+    return frame.iloc[:, 0]
 
 
 def _as_columns(value: Any, argument: str) -> pd.DataFrame:
@@ -78,8 +81,11 @@ def _as_columns(value: Any, argument: str) -> pd.DataFrame:
     return frame
 
 
-def _check_indexes(indexes: dict[str, pd.Index]) -> None:
+def check_indexes(arguments: dict[str, Any]) -> None:
     """The same labels in another order were surely meant to be matched by label."""
+    indexes = {
+        name: value.index for name, value in arguments.items() if isinstance(value, pd.Series | pd.DataFrame)
+    }
     first = next(iter(indexes), "")
     for name, index in indexes.items():
         if (

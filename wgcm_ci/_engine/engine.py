@@ -4,18 +4,30 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._data import CONSEQUENCE, Column, Sample, TooFewRowsError, check_table, position_of, read_columns
+from .._data import (
+    CONSEQUENCE,
+    Column,
+    Grouping,
+    Sample,
+    TooFewRowsError,
+    check_table,
+    position_of,
+    read_columns,
+    read_grouping,
+)
 from .._options import Options, as_tuple, make_options
 from .._result import WGCMResult
 from .._runtime import Answer, Cache, Key, Store, pair_key, single_thread
 from .._statistic import Outcome
 from .._warnings import listed, warn
-from .identity import identity_of
+from .doubts import with_doubts_of_rows
+from .identity import REVISION, identity_of
 from .results import to_result
 from .variants import Batch, run_variant
 
@@ -26,20 +38,33 @@ class Engine:
     """A `SearchTest` on a checked frame. It types the columns, and all that follows sees only those."""
 
     def __init__(
-        self, frame: pd.DataFrame, options: Options, cache_path: str | os.PathLike[str] | None = None
+        self,
+        frame: pd.DataFrame,
+        options: Options,
+        grouping: Grouping | None = None,
+        aside: dict[int, Hashable] | None = None,
+        cache_path: str | os.PathLike[str] | None = None,
     ) -> None:
         self.frame, self.options, self.method = frame, options, NAMES[options.variant]
+        self.grouping = grouping
+        self.aside = aside or {}
+        """The columns that `groups` and `time` named, which `frame` lacks, by the user's positions."""
         self.labels: list[Hashable] = frame.columns.tolist()
         with single_thread():
             self.columns = read_columns(frame, options.categorical)
         self.cache = Cache(options.memory_budget)
-        self.store = Store(cache_path, "" if cache_path is None else identity_of(self.columns, options))
+        identity = "" if cache_path is None else identity_of(self.columns, options, grouping)
+        self.store = Store(cache_path, identity, REVISION)
         self._rank = _ranks_by_content(self.columns)
-        self._everything = Sample(self.columns, options, self.cache, (), np.arange(len(frame)))
+        self._everything = Sample(self.columns, options, self.cache, (), np.arange(len(frame)), grouping)
+        self.units = self._everything.units()
+        self._users_labels = self.labels.copy()
+        for j, label in sorted(self.aside.items()):
+            self._users_labels.insert(j, label)
         self._named_as_determined = set(range(len(self.columns)))  # none is warned of before the table is
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Engine, (self.frame, self.options)
+        return Engine, (self.frame, self.options, self.grouping, self.aside)
 
     @property
     def column_types(self) -> dict[Hashable, str]:
@@ -50,7 +75,13 @@ class Engine:
             self._named_as_determined = check_table(self.columns, self.options.nan_policy)
 
     def on_rows(self, rows: np.ndarray) -> Engine:
-        return Engine(self.frame.iloc[rows], self.options)
+        return Engine(
+            self.frame.iloc[rows], self.options, self.grouping and self.grouping.on_rows(rows), self.aside
+        )
+
+    def variables_of(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The user's table without the columns that `groups` and `time` named, if it still has them."""
+        return _without(table, self.aside) if table.shape[1] == len(self._users_labels) else table
 
     def answers(
         self, pairs: Sequence[tuple[int, int]], given: Sequence[int], floors: Sequence[float]
@@ -80,15 +111,25 @@ class Engine:
         batch = {} if batch is None or not self.cache.budget else batch
         with single_thread():
             outcome = run_variant(self._everything.complete_in(xs + ys + zs), xs, ys, zs, floor, batch)
+            outcome = with_doubts_of_rows(outcome)
         self.store.put(key, _answer(outcome))
         if outcome.determined and zs:
             self._warn_determined(outcome.determined, key[2])
         return outcome
 
     def positions(self, columns: Any, argument: str) -> tuple[int, ...]:
+        """In `frame`, of columns given by name or by their position in the user's table."""
         is_name = isinstance(columns, tuple) and columns in self.labels
         chosen = [columns] if is_name else as_tuple(columns)
-        return tuple(sorted({position_of(column, self.labels, argument) for column in chosen}))
+        found = {position_of(column, self._users_labels, argument) for column in chosen}
+        if not self.aside:
+            return tuple(sorted(found))
+        if taken := found & self.aside.keys():
+            raise ValueError(
+                f"{argument} has column {self.aside[min(taken)]!r}, which groups= or time= names, so it is "
+                "no variable. To use it as both, pass its values there instead of its label."
+            )
+        return tuple(sorted(j - sum(k < j for k in self.aside) for j in found))
 
     def key(self, x: Any, y: Any, condition_set: Any) -> Key:
         xs, ys, zs = (
@@ -116,12 +157,31 @@ class Engine:
 
 
 def make_engine(
-    frame: pd.DataFrame, *, cache_path: str | os.PathLike[str] | None = None, **options: Any
+    frame: pd.DataFrame,
+    *,
+    groups: Any = None,
+    time: Any = None,
+    cache_path: str | os.PathLike[str] | None = None,
+    **options: Any,
 ) -> Engine:
     """From the user's options, with the warnings that the table deserves."""
-    engine = Engine(frame, make_options(options), cache_path)
+    checked = make_options(options)
+    grouping, aside = read_grouping(frame, groups, time)
+    if aside:
+        if len(aside) == frame.shape[1]:
+            raise ValueError("data has no columns but those that groups= and time= name.")
+        labels = frame.columns.tolist()
+        declared = [
+            position_of(each, labels, "categorical", names_first=True) for each in checked.categorical
+        ]
+        checked = replace(checked, categorical=tuple(labels[j] for j in declared if j not in aside))
+    engine = Engine(_without(frame, aside), checked, grouping, aside, cache_path)
     engine.warn_of_table()
     return engine
+
+
+def _without(frame: pd.DataFrame, aside: dict[int, Hashable]) -> pd.DataFrame:
+    return frame.iloc[:, [j for j in range(frame.shape[1]) if j not in aside]] if aside else frame
 
 
 def _answer(outcome: Outcome) -> Answer:

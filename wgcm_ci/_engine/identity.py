@@ -5,15 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .._data import Column
+from .._data import Column, Grouping
 from .._options import Options
 from .._runtime import fingerprint
+
+REVISION = 2
+"""Of the p-values. A release that computes other ones for the same data and options raises it."""
 
 # Declared categories show in the columns' kinds, and the other two change no p-value.
 _IRRELEVANT = ("categorical", "nan_policy", "memory_budget")
 
 
-def identity_of(columns: list[Column], options: Options) -> str:
+def identity_of(columns: list[Column], options: Options, grouping: Grouping | None) -> str:
     """Options at their default are left out, so that a release with a new option still opens old files."""
     changed = {
         field.name: value
@@ -30,6 +33,8 @@ def identity_of(columns: list[Column], options: Options) -> str:
             else _ranks(column)
         )
         parts += [column.kind, np.where(np.isnan(values), np.inf, values)]
+    for name, values in grouping._asdict().items() if grouping else ():
+        parts += [] if values is None else [name, values.astype(float)]
     return fingerprint(*parts)
 
 
@@ -50,6 +55,8 @@ def _spelt_out(value: Any) -> str:
         return repr([_spelt_out(item) for item in value])
     if hasattr(value, "get_params") and not isinstance(value, type):
         return f"{type(value).__name__}({_spelt_out(value.get_params(deep=False))})"
+    if hasattr(value, "get_n_splits"):  # scikit-learn's splitters have no get_params
+        return f"{type(value).__name__}({_spelt_out(vars(value))})"
     raise ValueError(
         f"cache_path cannot be used with the option value {value!r}, because a later run could not tell "
         "whether that has changed. Drop cache_path, or use named weights and scikit-learn regressors."

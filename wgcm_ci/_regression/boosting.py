@@ -16,7 +16,6 @@ _MOST_TREES = 400
 def boosting(given: Given) -> Model:
     """The mean of the folds' models, which spares a fit on all rows."""
     lightgbm = _import_lightgbm()
-    seed = given.sample.options.random_state
     categories = [i for i, variable in enumerate(given.variables) if variable.kind == "categorical"]
 
     def learn(features: np.ndarray, target: np.ndarray) -> Predictor:
@@ -24,7 +23,7 @@ def boosting(given: Given) -> Model:
         if spread == 0 or rows < 4 * _FOLDS:
             return lambda new: np.full(len(new), mean)
         settings = _settings(rows)
-        fold = np.random.default_rng(seed).permutation(rows) % _FOLDS
+        fold = given.sample.folds(_FOLDS)
         table = lightgbm.Dataset(
             features, (target - mean) / spread, categorical_feature=categories, params=settings
         )
@@ -70,7 +69,8 @@ def _import_lightgbm() -> Any:
         import lightgbm
     except (ImportError, OSError) as error:
         raise ImportError(
-            f"LightGBM could not be loaded ({error}). On macOS it needs `brew install libomp`. "
-            "regressor='spline' works without it."
+            f"LightGBM could not be loaded ({error}). It needs OpenMP: `apt install libgomp1` on Debian "
+            "and Ubuntu, `dnf install libgomp` on Fedora, `apk add libgomp` on Alpine, "
+            "`brew install libomp` on macOS. regressor='spline' works without it."
         ) from error
     return lightgbm

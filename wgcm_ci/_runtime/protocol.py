@@ -30,6 +30,8 @@ class SearchTest(Protocol):
     method: str
     store: Store
     """The answers so far. The search adds those that workers found, and saves them."""
+    units: np.ndarray | None
+    """Each row's group or stretch of time, which a subset must keep together; None for independent rows."""
 
     def answers(
         self, pairs: Sequence[tuple[int, int]], given: Sequence[int], floors: Sequence[float]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data import Given
+from .dependent import correct_for_dependence
 from .features import Residuals
 from .pvalues import bonferroni, gaussian_maximum, weighted_sidak
 from .sums import correlation, guard_factors, normalised_sums
@@ -31,6 +32,8 @@ class Outcome(NamedTuple):
     y: Residuals
     weights: Weights | None
     reason: str = ""
+    inflation: float = 1.0
+    """The variance of the driver's sum, over what independent rows would give."""
 
     @property
     def strength(self) -> float:
@@ -47,7 +50,10 @@ def evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weigh
     statistics = normalised_sums(x.rows, y.rows, weights)
     if options.guarded:
         statistics *= guard_factors(x, y)[:, :, None]
-    exact = True
+    exact, correction = True, None
+    if given.sample.grouping is not None:
+        correction = correct_for_dependence(given.sample, x, y, weights)
+        statistics = correction.normal_scores(statistics)
     if options.variant == "extended" and not options.bonferroni:
         priors = (x.priors[:, None] * y.priors)[:, :, None] * weights.priors
         pvalue, strongest = weighted_sidak(statistics.ravel(), priors.ravel())
@@ -56,7 +62,9 @@ def evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weigh
     else:
         pvalue, strongest = _favouring_trends(given, statistics, x, y, weights, leads)
     pair, k = divmod(strongest, statistics.shape[2])
-    return Outcome(pvalue, exact, statistics, (*divmod(pair, len(y.rows)), k), given, rung, x, y, weights)
+    driver = (*divmod(pair, len(y.rows)), k)
+    inflation = 1.0 if correction is None else float(correction.inflation[driver])
+    return Outcome(pvalue, exact, statistics, driver, given, rung, x, y, weights, "", inflation)
 
 
 def _of_maximum(

@@ -1,0 +1,164 @@
+"""Which rows may depend on each other: `groups=` and `time=`, read once, and the units that stay together."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from .columns import position_of
+from .table import as_series, check_indexes
+
+FEWEST_GROUPS = 10  # with fewer, the t law of their sums is not to be trusted
+_STRETCHES = 20
+
+
+class Grouping(NamedTuple):
+    """Of the rows of a table or a sample. At least one of the two is given."""
+
+    groups: np.ndarray | None
+    """Each row's group, as a number."""
+    time: np.ndarray | None
+    """Each row's rank among the distinct times."""
+
+    def on_rows(self, rows: np.ndarray) -> Grouping:
+        return Grouping(
+            *(None if part is None else np.unique(part[rows], return_inverse=True)[1] for part in self)
+        )
+
+    @property
+    def effective_groups(self) -> float:
+        """The number of equal groups that would be worth as much."""
+        if self.groups is None:
+            return 1.0
+        return len(self.groups) ** 2 / float(np.square(np.bincount(self.groups)).sum())
+
+    @property
+    def by_group(self) -> bool:
+        """Whole groups allow for any dependence within them, so time matters only where they are few."""
+        return self.time is None or self.effective_groups >= FEWEST_GROUPS
+
+    def moments(self) -> np.ndarray:
+        """Each row's place in the order by group, then time. Rows that share both share a place."""
+        groups, time = (0 if part is None else part.astype(np.int64) for part in self)
+        return np.unique(groups * (np.max(time) + 1) + time, return_inverse=True)[1]
+
+    def units(self) -> np.ndarray:
+        """Each row's group, or its stretch of time: what a split must keep together."""
+        if self.groups is not None and self.by_group:
+            return self.groups
+        moments = self.moments()
+        sizes = np.bincount(moments)
+        stretches = (np.cumsum(sizes) - sizes) * _STRETCHES // len(moments)
+        return np.unique(stretches, return_inverse=True)[1][moments]
+
+
+def split_rows(
+    rows: int, size: int, units: np.ndarray | None, generator: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """`size` rows at random, or whole units with about as many; and the others. Both are sorted."""
+    if units is None or not units.any():
+        shuffled = generator.permutation(rows)
+    else:
+        places = generator.permutation(units.max() + 1)[units]
+        shuffled, ends = np.argsort(places, kind="stable"), np.cumsum(np.bincount(places))[:-1]
+        size = ends[np.abs(ends - size).argmin()]
+    return np.sort(shuffled[:size]), np.sort(shuffled[size:])
+
+
+def is_label(value: Any, frame: pd.DataFrame) -> bool:
+    """Whether `groups` or `time` names a column, as opposed to holding a value a row."""
+    if isinstance(value, tuple):
+        return value in frame.columns.tolist()
+    return value is not None and types.is_scalar(value)
+
+
+def read_grouping(frame: pd.DataFrame, groups: Any, time: Any) -> tuple[Grouping | None, dict[int, Hashable]]:
+    """The grouping, and the labels of the columns that it was read from, by position."""
+    parts: list[np.ndarray | None] = []
+    taken = {}
+    for argument, value in (("groups", groups), ("time", time)):
+        if value is None:
+            parts.append(None)
+            continue
+        if not is_label(value, frame):
+            series = _beside(frame, value, argument)
+        elif value in frame.index.names and value not in frame.columns:
+            series = pd.Series(frame.index.get_level_values(value))
+        else:
+            j = position_of(value, frame.columns.tolist(), argument, names_first=True)
+            series, taken[j] = frame.iloc[:, j], frame.columns[j]
+        if missing := int(series.isna().sum()):
+            raise ValueError(
+                f"{argument} has {missing:,} missing value(s), and each row needs one. "
+                "Fill them in, or drop those rows."
+            )
+        parts.append(pd.factorize(series)[0] if argument == "groups" else _time_ranks(series))
+    return (None if groups is None and time is None else Grouping(*parts)), taken
+
+
+def _beside(frame: pd.DataFrame, value: Any, argument: str) -> pd.Series:
+    series = as_series(value, argument)
+    if len(series) != len(frame):
+        raise ValueError(
+            f"{argument} has {len(series):,} values, and the data has {len(frame):,} rows. "
+            "Give a value for each row, or the label of one column."
+        )
+    check_indexes({"data": frame, argument: value})
+    return series
+
+
+def _time_ranks(series: pd.Series) -> np.ndarray:
+    """Only the order counts, so units, time zones and gaps do not."""
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        series = series.cat.codes if series.dtype.ordered else series.astype(object)
+    codes, distinct = pd.factorize(series)
+    if len(distinct) < 2:
+        raise ValueError(
+            "time is the same in every row. Give each row its date, or a number that orders them."
+        )
+    if types.infer_dtype(distinct) == "string":
+        return _ranks_of_texts(pd.Series(distinct).str.strip())[codes]
+    try:
+        return np.argsort(distinct.argsort())[codes]
+    except TypeError:
+        raise TypeError(
+            "time mixes values that have no order. Give all as dates, or all as numbers."
+        ) from None
+
+
+def _ranks_of_texts(texts: pd.Series) -> np.ndarray:
+    """Numbers, or dates in one format. Day and month may come in either order, if the dates tell which."""
+    from pandas.tseries.api import guess_datetime_format
+
+    with warnings.catch_warnings(action="ignore"):  # pandas warns where dayfirst cannot apply
+        guesses = {guess_datetime_format(texts.iloc[0], dayfirst=first) for first in (False, True)} - {None}
+    short = [f"{a}{mark}{b}{mark}%y" for mark in "/.-" for a, b in (("%d", "%m"), ("%m", "%d"))]
+    others = [*short, "%d-%b-%y", "%b %Y", "%b-%y", "%m/%Y", "%H:%M", "%H:%M:%S"]
+    if (numbers := pd.to_numeric(texts, errors="coerce")).notna().all():
+        return np.unique(numbers.to_numpy(), return_inverse=True)[1]
+    for formats in (["ISO8601"], guesses, others):
+        readings = [pd.to_datetime(texts, format=each, errors="coerce", utc=True) for each in formats]
+        orders = [pd.factorize(dates, sort=True)[0] for dates in readings if dates.notna().all()]
+        if any(not np.array_equal(order, orders[0]) for order in orders):
+            raise ValueError(
+                f"time holds dates such as {texts.iloc[0]!r}, which could have the day or the month first. "
+                "Write them as 2024-12-31, or convert them with pandas.to_datetime."
+            )
+        if orders:
+            return orders[0]
+    unread = min(
+        (
+            texts[pd.to_datetime(texts, format=each, errors="coerce", utc=True).isna()]
+            for each in ("ISO8601", *guesses)
+        ),
+        key=len,
+    )
+    raise ValueError(
+        f"time holds {unread.iloc[0]!r}, which cannot be read as a date like the others, or as a number. "
+        "Write dates as 2024-12-31, or give numbers that order the rows."
+    )

@@ -1,0 +1,103 @@
+"""The variance of T's sum on dependent rows, from two estimates of the design effect.
+
+The sandwich adds up the squared sums of the products by group, or their slowest cosine terms. It allows for
+any dependence, but has few degrees of freedom. Bartlett's formula is steady, but takes all groups, or all
+times, to be alike. The sandwich is given the share of the variance that dependence accounts for, so that
+independent rows lose next to no power; and all of it where it contradicts the formula.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtri, ndtri, stdtr
+
+from ..._data import FEWEST_GROUPS, Sample
+from ..features import Residuals
+from ..weights import Weights
+from .spectrum import Spectrum, make_spectrum
+
+_ELEMENTS_AT_ONCE = 2_000_000
+_CONTRADICTION = 0.01  # how often the sandwich overrules a formula that is right
+_FEWEST_EFFECTIVE_ROWS = 70
+_MEMORY = 2.0  # the design effect from which a series can be too short
+
+
+class Correction(NamedTuple):
+    """For each statistic."""
+
+    inflation: np.ndarray
+    """The variance of its sum, over what independent rows would give."""
+    freedom: np.ndarray
+    terms: np.ndarray | None
+    """The sandwich's terms, scaled so that their squares add up to its share of the variance."""
+
+    def normal_scores(self, statistics: np.ndarray) -> np.ndarray:
+        """Statistics for independent rows, rescaled and taken from the t law to the normal."""
+        sizes = np.abs(statistics) / np.sqrt(self.inflation)
+        return np.sign(statistics) * np.minimum(-ndtri(stdtr(self.freedom, -sizes)), sizes)
+
+
+def _spectrum(sample: Sample) -> Spectrum:
+    grouping = sample.grouping
+    assert grouping is not None
+    return sample.cached("spectrum", lambda: make_spectrum(grouping))
+
+
+def correct_for_dependence(sample: Sample, x: Residuals, y: Residuals, weights: Weights) -> Correction:
+    spectrum = _spectrum(sample)
+    shape = len(x.rows), len(y.rows), 1 if weights.paired else len(weights.rows)
+    formula, sandwich = np.empty(shape), np.empty(shape)
+    seconds = y.rows[:, None, spectrum.order]
+    profiles = spectrum.profile(seconds)
+    for j, part, first in _first_factors(x, y, weights, spectrum.order):
+        formula[j, part] = (spectrum.profile(first) * profiles[part]).sum(axis=-1)
+        products = first * seconds[part]
+        products -= products.mean(axis=-1, keepdims=True)
+        terms = spectrum.slow_terms(products)
+        sandwich[j, part] = (terms * terms).sum(axis=-1) / ((products * products).sum(axis=-1) + 1e-300)
+    formula = np.maximum(formula, 1e-3)
+    share = 1 - np.minimum(formula, 1 / formula)
+    share[sandwich > formula * chdtri(spectrum.freedom, _CONTRADICTION) / spectrum.freedom] = 1
+    inflation = share * sandwich + (1 - share) * formula
+    return Correction(inflation, spectrum.freedom / np.maximum(share, 1e-3) ** 2, None)
+
+
+def _first_factors(
+    x: Residuals, y: Residuals, weights: Weights, order: np.ndarray
+) -> Iterator[tuple[int, slice, np.ndarray]]:
+    """Each feature of X times the weights, for a few features of Y at a time."""
+    factors = weights.rows[:, order]
+    step = max(_ELEMENTS_AT_ONCE // (len(order) if weights.paired else factors.size), 1)
+    for j, row in enumerate(x.rows[:, order]):
+        for start in range(0, len(y.rows), step):
+            part = slice(start, start + step)
+            own = (
+                factors.reshape(len(x.rows), len(y.rows), 1, -1)[j, part] if weights.paired else factors[None]
+            )
+            yield j, part, row * own
+
+
+def too_little_information(sample: Sample, x: Residuals, y: Residuals) -> str:
+    """Why the groups or the series cannot carry a test, or ""."""
+    grouping = sample.grouping
+    assert grouping is not None
+    if grouping.by_group:
+        if (effective := grouping.effective_groups) >= FEWEST_GROUPS:
+            return ""
+        count = len(_spectrum(sample).starts)
+        worth = f", so unequal that they are worth {effective:.0f}" if round(effective) < count else ""
+        return (
+            f"too few groups: {count}{worth}, where groups= needs {FEWEST_GROUPS}; "
+            "bring more, or drop groups= and condition on the group as a category"
+        )
+    spectrum = _spectrum(sample)
+    first, second = (spectrum.profile(side.rows[:, spectrum.order]) for side in (x, y))
+    effect = (first @ second.T).max()
+    if effect > _MEMORY and sample.size / effect < _FEWEST_EFFECTIVE_ROWS:
+        return (
+            f"the memory is too long for the series: its {sample.size:,} rows are worth about "
+            f"{sample.size / effect:.0f} independent ones; bring a longer series, remove trends, or test "
+            "the changes from one time to the next"
+        )
+    return ""
