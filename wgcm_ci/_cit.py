@@ -1,7 +1,9 @@
 """The test in causal-learn's CIT interface, under the names that its searches take."""
 
 import os
+import time
 from collections.abc import Hashable
+from functools import cached_property
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -10,11 +12,11 @@ import pandas as pd
 from causallearn.utils.cit import CIT_Base, register_ci_test
 
 from ._data import as_frame
-from ._engine import NAMES, Engine, make_engine, residual_products
-from ._options import Options
+from ._engine import NAMES, Engine, identity_of, make_engine, residual_products
+from ._options import Options, as_tuple
 from ._result import WGCMResult
-from ._runtime import CacheInfo
-from ._warnings import warn
+from ._runtime import CacheInfo, Key, fingerprint
+from ._warnings import listed, warn
 
 _MISDELIVERED = ("max_k", "node_names")
 
@@ -37,6 +39,7 @@ class WGCM(CIT_Base):
     """
 
     _variant: ClassVar[str | None] = None
+    SAVE_CACHE_CYCLE_SECONDS = 30  # as CIT_Base has it. Saves come sooner here, whatever it is set to
 
     def __init__(
         self, data: Any, *, cache_path: str | os.PathLike[str] | None = None, **options: Any
@@ -56,6 +59,14 @@ class WGCM(CIT_Base):
         self._engine, self.cache_path = engine, cache_path
         self.frame, self.options, self.method = engine.frame, engine.options, engine.method
         self.sample_size, self.num_features = self.frame.shape
+        self.last_time_cache_saved = time.time()
+        self._pvalue_cache: dict[str, Any] = {}
+        labels = engine.users_labels
+        self._ambiguous = {
+            int(label)
+            for j, label in enumerate(labels)
+            if isinstance(label, Integral) and int(label) != j and 0 <= int(label) < len(labels)
+        }
 
     @property
     def data(self) -> np.ndarray:
@@ -71,21 +82,79 @@ class WGCM(CIT_Base):
         """The p-value for "X is independent of Y given the condition set"."""
         if (aside := self._engine.aside) and any(isinstance(j, Integral) and j in aside for j in (X, Y)):
             return 1.0  # causal-learn's searches ask about every column, and this one must get no edges
-        key = self._engine.key(X, Y, condition_set)
+        key = self._engine.key(*self._checked(X, Y, condition_set))
         return (self._engine.store.get(key) or self._engine.run(key)).pvalue
 
     def test(self, X: Any, Y: Any, condition_set: Any = None) -> WGCMResult:
         """The whole result: also whether it is reliable, and what drove it."""
-        return self._engine.result(X, Y, condition_set)
+        return self._engine.result(*self._checked(X, Y, condition_set))
 
     def residual_products(self, X: Any, Y: Any, condition_set: Any = None) -> pd.Series:
         """The products of the two standardised features that drove the test, by the row's position."""
-        return residual_products(self._engine.run(self._engine.key(X, Y, condition_set)))
+        return residual_products(self._engine.run(self._engine.key(*self._checked(X, Y, condition_set))))
 
     def cache_info(self) -> CacheInfo:
         """The regressions fitted, the cache's hits, and the bytes that it holds."""
         info = self._engine.cache.info()
         return info._replace(hits=info.hits + self._engine.store.hits)
+
+    def _checked(self, *arguments: Any) -> tuple[Any, ...]:
+        """The same columns, after a warning of any position that is also another column's label."""
+        if not self._ambiguous:
+            return arguments
+        arguments = tuple(each if isinstance(each, tuple) else as_tuple(each) for each in arguments)
+        labels = self._engine.users_labels
+        for j in sum(arguments, ()):
+            if isinstance(j, Integral) and j in self._ambiguous:
+                warn(
+                    f"{j} is taken as a position, so as the column labelled {labels[int(j)]!r}. The column "
+                    f"labelled {j} is at position {labels.index(j)}. To go by label, make the labels text, "
+                    "with data.rename(columns=str)."
+                )
+        return arguments
+
+    # The rest of CIT_Base's public members, on this class's own store and types of column.
+
+    @cached_property
+    def data_hash(self) -> str:
+        """Of every value of the table."""
+        return identity_of(self._engine.columns, Options(), None)
+
+    @property
+    def pvalue_cache(self) -> dict[str, Any]:
+        """The p-values so far, under causal-learn's keys. Changing it changes no answer."""
+        cache = self._pvalue_cache
+        cache.update(data_hash=self.data_hash, method_name=self.method)
+        cache.setdefault("parameters_hash", fingerprint(repr(self.options)))
+        for key, pvalue in self._engine.store.exact_pvalues().items():
+            cache[self._formatted(key)[3]] = pvalue
+        return cache
+
+    @pvalue_cache.setter
+    def pvalue_cache(self, value: dict[str, Any]) -> None:
+        self._pvalue_cache = value
+
+    def save_to_local_cache(self) -> None:
+        """Bring the file at `cache_path` up to date now."""
+        self._engine.store.save()
+        self.last_time_cache_saved = time.time()
+
+    def assert_input_data_is_valid(self, allow_nan: bool = False, allow_inf: bool = False) -> None:
+        """Infinities were refused when the test was made."""
+        if not allow_nan and (names := [repr(each.name) for each in self._engine.columns if each.missing]):
+            raise AssertionError(f"Input data contains NaN, in {listed(names)}.")
+
+    def get_formatted_XYZ_and_cachekey(
+        self, X: Any, Y: Any, condition_set: Any
+    ) -> tuple[list[int], list[int], list[int], str]:
+        """The positions of X, of Y and of the condition set, and their key in `pvalue_cache`."""
+        return self._formatted(self._engine.key(*self._checked(X, Y, condition_set)))
+
+    def _formatted(self, key: Key) -> tuple[list[int], list[int], list[int], str]:
+        places = [j for j in range(len(self._engine.users_labels)) if j not in self._engine.aside]
+        xs, ys, zs = ([places[j] for j in part] for part in key)
+        x, y, z = (".".join(map(str, part)) for part in (xs, ys, zs))
+        return xs, ys, zs, f"{x};{y}|{z}" if zs else f"{x};{y}"
 
     def __repr__(self) -> str:
         return (

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._data import as_frame, side_by_side
+from ._data import as_frame, side_by_side, to_pandas
 from ._engine import Engine, make_engine
 from ._options import check_share
 from ._result import WGCMResult
@@ -50,7 +50,7 @@ def feature_significance(
     alpha = check_share("alpha", alpha)
     if not isinstance(correction, str) or correction.lower() not in _CORRECTIONS:
         raise ValueError(f"correction must be 'holm' or 'bh' (Benjamini-Hochberg), not {correction!r}.")
-    frame, (predictors, response) = side_by_side({"X": _labelled(X), "y": y})
+    frame, (predictors, response) = side_by_side({"X": _labelled(to_pandas(X)), "y": y})
     for j in predictors:
         if any(frame.iloc[:, j].equals(frame.iloc[:, k]) for k in response):
             raise ValueError(f"y is also in X, as {frame.columns[j]!r}. Remove it from X.")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._warnings import listed
+from .libraries import to_pandas, with_dictionaries_as_categories
 
 
 def as_frame(data: Any, argument: str = "data") -> pd.DataFrame:
@@ -17,8 +18,8 @@ def as_frame(data: Any, argument: str = "data") -> pd.DataFrame:
         raise TypeError(f"{argument} must be a table, not a file's name. Pass read_table({str(data)!r}).")
     if isinstance(data, list | tuple) and len({np.shape(row) for row in data}) > 1:
         raise ValueError(f"The rows of {argument} have unequal lengths. Fill the gaps with NaN.")
-    if isinstance(data, pd.DataFrame):
-        frame = data.copy()
+    if isinstance(data := to_pandas(data), pd.DataFrame):
+        frame = with_dictionaries_as_categories(data.copy())
     else:
         # As objects, since numpy would turn the numbers of a list into text if any cell were text.
         array = data if isinstance(data, np.ndarray) else np.array(data, dtype=object)
@@ -68,13 +69,14 @@ def as_series(value: Any, argument: str) -> pd.Series:
 
 
 def _as_columns(value: Any, argument: str) -> pd.DataFrame:
+    value = to_pandas(value)
     if argument == "z" and (value is None or np.size(value) == 0):
         return pd.DataFrame()
     if isinstance(value, pd.DataFrame):
         return as_frame(value, argument)
     if isinstance(value, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
         series = pd.Series(value)
-        return series.to_frame(argument if series.name is None else series.name)
+        return as_frame(series.to_frame(argument if series.name is None else series.name))
     array = value if isinstance(value, np.ndarray) else np.array(value, dtype=object)
     frame = as_frame(array[:, None] if array.ndim == 1 else array, argument)
     frame.columns = [argument] if frame.shape[1] == 1 else [f"{argument}{j}" for j in range(frame.shape[1])]

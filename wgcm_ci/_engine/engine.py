@@ -58,9 +58,9 @@ class Engine:
         self._rank = _ranks_by_content(self.columns)
         self._everything = Sample(self.columns, options, self.cache, (), np.arange(len(frame)), grouping)
         self.units = self._everything.units()
-        self._users_labels = self.labels.copy()
+        self.users_labels = self.labels.copy()
         for j, label in sorted(self.aside.items()):
-            self._users_labels.insert(j, label)
+            self.users_labels.insert(j, label)
         self._named_as_determined = set(range(len(self.columns)))  # none is warned of before the table is
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -81,7 +81,7 @@ class Engine:
 
     def variables_of(self, table: pd.DataFrame) -> pd.DataFrame:
         """The user's table without the columns that `groups` and `time` named, if it still has them."""
-        return _without(table, self.aside) if table.shape[1] == len(self._users_labels) else table
+        return _without(table, self.aside) if table.shape[1] == len(self.users_labels) else table
 
     def answers(
         self, pairs: Sequence[tuple[int, int]], given: Sequence[int], floors: Sequence[float]
@@ -121,7 +121,7 @@ class Engine:
         """In `frame`, of columns given by name or by their position in the user's table."""
         is_name = isinstance(columns, tuple) and columns in self.labels
         chosen = [columns] if is_name else as_tuple(columns)
-        found = {position_of(column, self._users_labels, argument) for column in chosen}
+        found = {position_of(column, self.users_labels, argument) for column in chosen}
         if not self.aside:
             return tuple(sorted(found))
         if taken := found & self.aside.keys():

@@ -77,6 +77,9 @@ class Store:
         self.hits += 1
         return answer
 
+    def exact_pvalues(self) -> dict[Key, float]:
+        return {key: answer.pvalue for key, answer in self._answers.copy().items() if answer.exact}
+
     def put(self, key: Key, answer: Answer) -> None:
         """Keep an answer. Bounds are worth keeping too: a resumed search asks with the same floors."""
         if _keep_better(self._answers, key, answer) and self._file is not None:
