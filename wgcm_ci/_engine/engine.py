@@ -13,6 +13,7 @@ import pandas as pd
 from .._data import (
     CONSEQUENCE,
     Column,
+    Given,
     Grouping,
     Sample,
     TooFewRowsError,
@@ -116,6 +117,12 @@ class Engine:
         if outcome.determined and zs:
             self._warn_determined(outcome.determined, key[2])
         return outcome
+
+    def given(self, used: Sequence[int], zs: Sequence[int]) -> Given:
+        """The conditioning set as the tests have it, on the rows that are complete in it and in `used`."""
+        return Given(
+            self._everything.complete_in((*used, *zs)), tuple(sorted(zs, key=self._rank.__getitem__))
+        )
 
     def positions(self, columns: Any, argument: str) -> tuple[int, ...]:
         """In `frame`, of columns given by name or by their position in the user's table."""

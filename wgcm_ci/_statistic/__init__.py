@@ -1,6 +1,6 @@
 """From residuals to a p-value: features, weights, T and its law. Nothing here fits a regression."""
 
-from .dependent import too_little_information
+from .dependent import design_effect, too_little_information
 from .features import (
     TRANSFORM_PRIORS,
     TRANSFORMS,

@@ -119,7 +119,8 @@ def too_few_rows(outcome: Outcome) -> str:
     rows = outcome.given.sample.size
     spare = rows - max(len(outcome.given.zs), round(rows * max(x.leverage[i], y.leverage[j])))
     if spare < _FEWEST_SPARE_ROWS:
-        return f"too few rows for the normal approximation: {spare} are left after the regressions"
+        left = f"{spare} are left after the regressions" if spare > 1 else "the regressions use them up"
+        return f"too few rows for the normal approximation: {left}"
     for side, k in ((x, i), (y, j)):
         if outcome.pvalue > NO_REJECTION:
             k = int(side.support.argmax())

@@ -1,3 +1,3 @@
 """T on rows that depend on each other. Its numerator stays, and only its variance changes."""
 
-from .variance import Correction, correct_for_dependence, too_little_information
+from .variance import Correction, correct_for_dependence, design_effect, too_little_information

@@ -63,6 +63,12 @@ class Spectrum(NamedTuple):
             rows / np.append(np.diff(self.band_starts, append=cells), max(rows - cells, 1))
         )
 
+    def design_effect(self, first: np.ndarray, second: np.ndarray) -> float:
+        """The largest of any row of `first` with any of `second`, and at least 1."""
+        return max(
+            float((self.profile(first[:, self.order]) @ self.profile(second[:, self.order]).T).max()), 1.0
+        )
+
 
 def make_spectrum(grouping: Grouping) -> Spectrum:
     cells = grouping.groups if grouping.groups is not None and grouping.by_group else grouping.moments()

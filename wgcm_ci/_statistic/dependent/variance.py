@@ -44,6 +44,11 @@ def _spectrum(sample: Sample) -> Spectrum:
     return sample.cached("spectrum", lambda: make_spectrum(grouping))
 
 
+def design_effect(sample: Sample, first: np.ndarray, second: np.ndarray) -> float:
+    """How many rows are worth one independent row, in the sum of the products of two residuals."""
+    return 1.0 if sample.grouping is None else _spectrum(sample).design_effect(first[None], second[None])
+
+
 def correct_for_dependence(sample: Sample, x: Residuals, y: Residuals, weights: Weights) -> Correction:
     spectrum = _spectrum(sample)
     shape = len(x.rows), len(y.rows), 1 if weights.paired else len(weights.rows)
@@ -91,9 +96,7 @@ def too_little_information(sample: Sample, x: Residuals, y: Residuals) -> str:
             f"too few groups: {count}{worth}, where groups= needs {FEWEST_GROUPS}; "
             "bring more, or drop groups= and condition on the group as a category"
         )
-    spectrum = _spectrum(sample)
-    first, second = (spectrum.profile(side.rows[:, spectrum.order]) for side in (x, y))
-    effect = (first @ second.T).max()
+    effect = _spectrum(sample).design_effect(x.rows, y.rows)
     if effect > _MEMORY and sample.size / effect < _FEWEST_EFFECTIVE_ROWS:
         return (
             f"the memory is too long for the series: its {sample.size:,} rows are worth about "
