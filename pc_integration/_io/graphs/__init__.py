@@ -1,5 +1,5 @@
-"""Graphs in files. files.py chooses the format by the extension; docs/files.md describes each."""
+"""Graphs in files. extensions.py chooses the format; docs/files.md describes each."""
 
 from .dot import named_for
-from .files import check_destination, check_writable, read_graph, write_graph
+from .extensions import check_destination, check_writable, read_graph, write_graph
 from .nodelink import as_json, node_link

@@ -1,5 +1,9 @@
-"""Reading a table as people save it. reader.py tells the formats apart by their content."""
+"""Reading a table as people save it.
 
-from .cells import tidy
-from .decoding import decode
+formats/ unpacks a file and tells what it is. grid/ finds the table among the rows of a text or a sheet.
+variables/ turns each column into numbers or categories, or leaves it out. reader.py joins the three.
+"""
+
+from .grid import decode
 from .reader import TableWarning, check_names, read_table
+from .spelling import tidy

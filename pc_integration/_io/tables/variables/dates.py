@@ -2,21 +2,15 @@
 
 import re
 import warnings
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from .cells import is_date
-from .wording import excerpt
+from ..spelling import is_date
+from ..wording import excerpt
 
 _YEAR_LAST = re.compile(r"(?<![\d:])(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
 _EPOCH = "1970-01-01"
-
-
-def are_dates(labels: Sequence[str]) -> bool:
-    sample = labels[:200]
-    return sum(map(is_date, sample)) > 0.8 * len(sample)
 
 
 def are_compact_dates(numbers: np.ndarray) -> bool:

@@ -1,12 +1,15 @@
 """From bytes to text."""
 
 import codecs
+import io
 import re
 from collections import Counter
+from typing import IO
 
-import charset_normalizer
+import numpy as np
 
-from .wording import excerpt, option
+from ..request import MB, Request
+from ..wording import excerpt, option
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = {
@@ -19,6 +22,39 @@ _BYTE_ORDER_MARKS = {
 # What spreadsheets write. Rarer code pages would only add wrong guesses.
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "cp950"]
 _CONTROL_CHARACTERS = re.compile(r"[\x01-\x08\x0e-\x19]")
+
+
+def as_utf8(file: IO[bytes], request: Request) -> IO[bytes]:
+    """The text as UTF-8 whose lines end in LF or CRLF. Most files are so already, and are not copied."""
+    start = file.read(4096)
+    ready = request.encoding is None and _marked_encoding(start) in (None, "utf-8")
+    ready = ready and not _CONTROL_CHARACTERS.search(start.decode("latin-1"))
+    first = file.seek(len(codecs.BOM_UTF8) if start.startswith(codecs.BOM_UTF8) else 0)
+    # No block is longer than the limit, so only a line that crosses from one to the next can be.
+    size, rest = max(1, int(min(1, request.max_line_mb) * MB)), b""
+    while block := file.read(size):
+        ends = [position for end in b"\n\r" if (position := block.find(end)) >= 0]
+        request.check_line(len(rest) + min(ends, default=len(block)))
+        block = rest + block + (file.read(1) if block.endswith(b"\r") else b"")  # CRLF stays whole
+        cut = block.rfind(b"\n") + 1
+        cut = max(cut, block.rfind(b"\r", cut) + 1)
+        ready, rest = ready and _is_ready(block[:cut]), block[cut:]
+    ready = ready and _is_ready(rest) and not rest.endswith(b"\x1a")
+    file.seek(first if ready else 0)
+    if ready:
+        return file
+    text = decode(file.read(), request.encoding, request.notes)
+    return io.BytesIO(text.replace("\r\n", "\n").replace("\r", "\n").encode(errors="replace"))
+
+
+def _is_ready(block: bytes) -> bool:
+    if b"\0" in block or block.endswith(b"\r"):
+        return False
+    if b"\r" in block:
+        codes = np.frombuffer(block, np.uint8)
+        if np.any((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))):
+            return False
+    return block.isascii() or (_is_utf8(block) and codecs.BOM_UTF8 not in block)
 
 
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -54,8 +90,12 @@ def _marked_encoding(content: bytes) -> str | None:
 def _guess_encoding(content: bytes, notes: list[str]) -> str:
     if _is_utf8(content):
         return "utf-8"
+    import charset_normalizer  # slow to load, and seldom needed
+
     # The numbers would drown the few words that tell the code pages apart.
-    words = Counter(cell for cell in re.split(rb"[,;\t\r\n]", content) if not cell.isascii())
+    words = Counter(
+        cell for cell in re.split(rb"[,;\t\r\n]", _lines_beyond_ascii(content)) if not cell.isascii()
+    )
     # Damaged UTF-8 stays UTF-8, and is refused: a code page would split its categories in two.
     if sum(count for word, count in words.items() if _is_utf8(word)) >= words.total() / 2:
         return "utf-8"
@@ -72,6 +112,10 @@ def _guess_encoding(content: bytes, notes: list[str]) -> str:
         f"UTF-8 or name its encoding, as with {option(encoding=encoding)}"
     )
     return encoding
+
+
+def _lines_beyond_ascii(content: bytes) -> bytes:
+    return b"\n".join(line for line in content.splitlines() if not line.isascii())
 
 
 def _is_utf8(content: bytes) -> bool:

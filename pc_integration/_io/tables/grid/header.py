@@ -4,27 +4,39 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from .cells import MISSING, is_date, is_missing_number, is_number, tidy, unit_of
-from .wording import Row, excerpt, option
+from ..spelling import MISSING, is_date, is_missing_number, is_number, tidy, unit_of
+from ..wording import Row, excerpt, option
+from .surveys import is_answer_row, is_machine_row, is_wordier, take_subheaders
 
 _SAMPLE_ROWS = 200
 _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median):?", re.IGNORECASE)
 
 
-def find_table(rows: list[Row], header_line: int | None, notes: list[str]) -> tuple[list[str], list[Row]]:
-    """The column names, empty where the header has none, and the rows of data, all of one width."""
-    rows = [row for row in rows if any(row.cells)]
+def split_off_header(rows: list[Row], header_line: int | None) -> tuple[Row | None, list[Row]]:
+    """The header, if there is one, and the rows below it. No row may be empty."""
     if not rows:
         raise ValueError("the file is empty")
-    header, body = _Shape(rows).split_off_header(header_line)
+    return _Shape(rows).split_off_header(header_line)
+
+
+def find_table(
+    rows: list[Row], header_line: int | None, notes: list[str], fields: int | None = None
+) -> tuple[list[str], list[Row]]:
+    """The column names, empty where the header has none, and the rows of data, all of one width.
+
+    `fields` is the usual number of cells in a row. It is needed if the ordinary rows are not all here.
+    """
+    header, body = split_off_header(rows, header_line)
     if header is None and header_line is None:
         notes.append(
             f"found no header, so the columns are named X1, X2, ...; if line {body[0].line} is the header, "
             f"use {option(header_line=body[0].line)}"
         )
-    body = _without_asides(body, header)
+    body = _without_asides(body, header, fields or usual_length(body))
     if not body:
         raise ValueError("there is a header but no rows of data")
+    if header and header_line is None:
+        header, body = take_subheaders(header, body)
 
     kept = {row.line for row in body} | {header.line if header else 0}
     skipped = [row for row in rows if row.line not in kept]
@@ -32,7 +44,7 @@ def find_table(rows: list[Row], header_line: int | None, notes: list[str]) -> tu
         shown = ", ".join(f"{line} ({excerpt(_first(cells))})" for line, cells in skipped[:8])
         more = f" and {len(skipped) - 8} more" if len(skipped) > 8 else ""
         notes.append(f"skipped as not data: line{'s' * (len(skipped) > 1)} {shown}{more}")
-    return _squared(header, body)
+    return _squared(header, body, fields or usual_length(body))
 
 
 class _Shape:
@@ -40,7 +52,7 @@ class _Shape:
 
     def __init__(self, rows: list[Row]) -> None:
         self.rows = rows
-        self.fields = _usual_length(rows[:_SAMPLE_ROWS])
+        self.fields = usual_length(rows[:_SAMPLE_ROWS])
         regular = [row.cells for row in rows[:_SAMPLE_ROWS] if len(row.cells) == self.fields]
         self.columns = list(zip(*regular, strict=True))
         self.width = sum(map(any, self.columns))
@@ -55,6 +67,8 @@ class _Shape:
                 if row.line == header_line:
                     return row, self.rows[position + 1 :]
             raise ValueError(f"line {header_line} cannot be the header: it is empty, skipped or past the end")
+        if len(self.rows) > 2 and is_answer_row(self.rows[0], self.rows[1], self.rows[2:_SAMPLE_ROWS]):
+            return self.rows[0], self.rows[1:]
         if not self.numeric:
             return self._split_table_of_words()
 
@@ -63,10 +77,15 @@ class _Shape:
         if not candidates:
             body = self._from_first_data()
             return (body[0], body[1:]) if self._is_numbered_header(body) else (None, body)
-        candidates = [row for row in candidates if _extent(row) <= self.fields] or candidates[-1:]
-        # Names are all different, unlike the units below them or the group names above.
-        header, *others = sorted(candidates, key=lambda row: -len(set(row.cells) - {""}))
-        if others and len(set(others[0].cells) - {""}) == len(set(header.cells) - {""}):
+        candidates = [row for row in candidates if extent(row) <= self.fields] or candidates[-1:]
+        candidates = [row for row in candidates if not is_machine_row(row)] or candidates
+        # Names are all different, unlike the units below them or the group names above,
+        most = max(map(_distinct, candidates))
+        candidates = [row for row in candidates if _distinct(row) == most]
+        # and shorter than the questions or descriptions that go with them.
+        shortest = min(candidates, key=lambda row: sum(map(len, row.cells)))
+        header, *others = [row for row in candidates if not is_wordier(row, shortest)]
+        if others:
             raise ValueError(
                 f"lines {header.line} and {others[0].line} both look like a header; "
                 f"say which it is, as with {option(header_line=header.line)}"
@@ -147,9 +166,8 @@ def _unclear_header(line: int) -> ValueError:
     )
 
 
-def _without_asides(body: list[Row], header: Row | None) -> list[Row]:
+def _without_asides(body: list[Row], header: Row | None, fields: int) -> list[Row]:
     """The body without comments, footnotes, a row of totals, and the headings of stacked tables."""
-    fields = _usual_length(body) if body else 0
     kept: list[Row] = []
     for row in body:
         if header and row.cells == header.cells:
@@ -173,9 +191,8 @@ def _pop_footer(rows: list[Row], fields: int) -> None:
         rows.pop()
 
 
-def _squared(header: Row | None, body: list[Row]) -> tuple[list[str], list[Row]]:
-    fields = _usual_length(body)
-    used = max(_extent(row) for row in body if len(row.cells) == fields)
+def _squared(header: Row | None, body: list[Row], fields: int) -> tuple[list[str], list[Row]]:
+    used = max((extent(row) for row in body if len(row.cells) == fields), default=fields)
     names = [tidy(cell) for cell in header.cells] if header else []
     if len(names) == used + 1 and names[0] == "#":
         del names[0]  # numpy writes the header as a comment
@@ -199,12 +216,12 @@ def _squared(header: Row | None, body: list[Row]) -> tuple[list[str], list[Row]]
     return names[:width] or [f"X{i + 1}" for i in range(width)], body
 
 
-def _usual_length(rows: list[Row]) -> int:
+def usual_length(rows: list[Row]) -> int:
     # Titles and comments are mostly one cell, and may outnumber the rows of a short table.
     lengths = Counter(len(row.cells) for row in rows)
     if lengths[1] <= lengths.total() * 2 / 3:
         del lengths[1]
-    return lengths.most_common(1)[0][0]
+    return max(lengths, key=lengths.__getitem__, default=0)
 
 
 def _mostly_numbers(column: tuple[str, ...]) -> bool:
@@ -212,11 +229,15 @@ def _mostly_numbers(column: tuple[str, ...]) -> bool:
     return sum(map(is_number, present)) > len(present) / 2
 
 
+def _distinct(row: Row) -> int:
+    return len(set(row.cells) - {""})
+
+
 def _filled(row: Row) -> int:
     return len(row.cells) - row.cells.count("")
 
 
-def _extent(row: Row) -> int:
+def extent(row: Row) -> int:
     """The number of cells up to the last one that is filled."""
     return next(i + 1 for i in reversed(range(len(row.cells))) if row.cells[i])
 
