@@ -5,6 +5,7 @@ from typing import Any
 from ._data import FEWEST_ROWS, TooFewRowsError, as_frame, check_distinct, warn_of_constants
 from ._engine import Engine, make_engine
 from ._options import check_count, check_share
+from ._relation import Line, Outline, Relation, relate
 from ._runtime import (
     Answer,
     Pool,

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import networkx as nx
+import pandas as pd
 
 from .marks import Mark, marks_of
 
@@ -69,4 +70,24 @@ def with_support(graph: nx.Graph, support: nx.DiGraph) -> nx.Graph:
         forward, backward = support.get_edge_data(u, v, {}), support.get_edge_data(v, u, {})
         attributes["adjacency"] = (forward or backward).get("adjacency", 0.0)
         attributes["direction"] = forward.get("direction", 0.0)
+    return annotated
+
+
+def often_absent(graph: nx.Graph, support: nx.DiGraph | None) -> list[Edge]:
+    """The edges that at least half of the resamples have, and `graph` lacks."""
+    often = [] if support is None else [e for e in edges_of(support) if e.attributes["adjacency"] >= 0.5]
+    return [edge for edge in often if not (graph.has_edge(*edge[:2]) or graph.has_edge(*edge[1::-1]))]
+
+
+def with_strengths(graph: nx.Graph, table: pd.DataFrame) -> nx.Graph:
+    """A copy of `graph` whose arcs also have the `strength` and `trend` of their row, if they have one."""
+    fields = ["source", "target", "strength", "trend"]
+    if not isinstance(table, pd.DataFrame) or not set(fields).issubset(table.columns):
+        raise TypeError("strengths must be a result of strengths(graph, data).")
+    rows = {frozenset((u, v)): row for u, v, *row in table[fields].dropna().itertuples(index=False)}
+    edges_of(graph)  # refuses what is no graph
+    annotated = graph.copy()
+    for u, v, attributes in annotated.edges(data=True):
+        if row := rows.get(frozenset((u, v))):
+            attributes.update(strength=float(row[0]), trend=row[1])
     return annotated
