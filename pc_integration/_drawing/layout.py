@@ -1,7 +1,8 @@
 """Coordinates for boxes and edges: the last steps of Sugiyama's method, and the packing of components.
 
 A component is worked out *along* the flow of its layers and *across* it, then turned to run rightwards
-or downwards. In the result, y grows downwards.
+or downwards. In the result, y grows downwards. Before each layer all edges run straight and side by side, and
+that is where their notes go, so that a note covers no name, no other note and no other edge.
 """
 
 from collections import defaultdict
@@ -29,11 +30,13 @@ class Layout(NamedTuple):
     sizes: np.ndarray
     routes: list[np.ndarray]
     """For each link, a line of points from the rim of its first box to the rim of its second."""
+    notes: np.ndarray
+    """For each link, the centre of its note."""
     extent: np.ndarray
 
 
-def lay_out(sizes: np.ndarray, links: Sequence[Link]) -> Layout:
-    """Place boxes of at least these widths and heights, and route the links between them."""
+def lay_out(sizes: np.ndarray, links: Sequence[Link], note_size: np.ndarray) -> Layout:
+    """Place boxes of at least these widths and heights, and route the links, with room for a note on each."""
     graph = nx.empty_graph(len(sizes))
     graph.add_edges_from(link[:2] for link in links)
     components = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
@@ -45,29 +48,34 @@ def lay_out(sizes: np.ndarray, links: Sequence[Link]) -> Layout:
         parts.append((nodes, own, layers))
 
     def assembled(flip: slice) -> Layout:
-        placed = [_place(sizes[nodes, flip], layers) for nodes, _, layers in parts]
+        placed = [_place(sizes[nodes, flip], layers, note_size[flip]) for nodes, _, layers in parts]
         corners, extent = _pack([part.extent[flip] for part in placed])
         centres, grown, routes = np.zeros_like(sizes), np.zeros_like(sizes), {}
+        notes = np.zeros((len(links), 2))
         for (nodes, own, layers), part, corner in zip(parts, placed, corners, strict=True):
             centres[nodes], grown[nodes] = part.centres[:, flip] + corner, part.sizes[:, flip]
+            notes[own] = part.notes[:, flip] + corner
             for i, chain, route in zip(own, layers.chains, part.routes, strict=True):
                 routes[i] = route[:: 1 if nodes[chain[0]] == links[i][0] else -1, flip] + corner
-        return Layout(centres, grown, [routes[i] for i in range(len(links))], extent)
+        return Layout(centres, grown, [routes[i] for i in range(len(links))], notes, extent)
 
     rightwards, downwards = assembled(np.s_[:]), assembled(np.s_[::-1])
     return min(rightwards, downwards, key=lambda layout: max(layout.extent / (_ASPECT, 1)))
 
 
-def _place(least_sizes: np.ndarray, arrangement: Layers) -> Layout:
+def _place(least_sizes: np.ndarray, arrangement: Layers, note_size: np.ndarray) -> Layout:
     layers, chains = arrangement
     n_nodes = len(least_sizes)
     steps = [step for chain in chains for step in pairwise(chain)]
     sizes = np.zeros((sum(map(len, layers)), 2))
     sizes[:n_nodes] = least_sizes
-    ports = _ports(layers, steps)
-    for (node, _), offset in ports.items():
-        if node < n_nodes:
-            sizes[node, 1] = max(sizes[node, 1], 2 * abs(offset) + 1.5 * _PORT_SPACING)
+    spacing = {"out": _PORT_SPACING, "in": max(_PORT_SPACING, note_size[1])}
+    ports = _ports(layers, steps, spacing)
+    for u, v in steps:
+        for node, other, side in ((u, v, "out"), (v, u, "in")):
+            if node < n_nodes:
+                rim = max(1.5 * _PORT_SPACING, spacing[side] - _PORT_SPACING)
+                sizes[node, 1] = max(sizes[node, 1], 2 * abs(ports[node, other]) + rim)
     across = _across(layers, steps, sizes[:, 1], ports)
 
     along, depth = np.zeros(len(sizes)), np.zeros(len(sizes))
@@ -79,21 +87,23 @@ def _place(least_sizes: np.ndarray, arrangement: Layers) -> Layout:
         depth[layer] = sizes[layer, 0].max()
         along[layer] = start + depth[layer] / 2
         # Edges that go far sideways need a wide gap, or they would run together.
-        start += depth[layer[0]] + min(50 + jumps[layer].max() / 5, 170)
+        start += depth[layer[0]] + min(50 + jumps[layer].max() / 5, 170) + 0.8 * note_size[0]
 
     def curve(u: int, v: int) -> np.ndarray:
         first, last = across[u] + ports[u, v], across[v] + ports[v, u]
-        leaves, enters = along[u] + depth[u] / 2 + STUB / 2, along[v] - depth[v] / 2 - STUB / 2
+        leaves = along[u] + depth[u] / 2 + STUB / 2
+        enters = along[v] - depth[v] / 2 - (STUB + note_size[0] if note_size[0] else STUB / 2)
         rims = along[u] + sizes[u, 0] / 2, along[v] - sizes[v, 0] / 2
         bend = _s_curve((max(leaves, rims[0] + STUB), first), (min(enters, rims[1] - STUB), last))
         return np.vstack([(rims[0], first), bend, (rims[1], last)])
 
     routes = [np.vstack([curve(u, v) for u, v in pairwise(chain)]) for chain in chains]
     centres = np.column_stack([along, across])
-    return Layout(centres[:n_nodes], sizes[:n_nodes], routes, (centres + sizes / 2).max(axis=0))
+    notes = np.reshape([route[-1] - (STUB + note_size[0] / 2, 0) for route in routes], (-1, 2))
+    return Layout(centres[:n_nodes], sizes[:n_nodes], routes, notes, (centres + sizes / 2).max(axis=0))
 
 
-def _ports(layers: list[list[int]], steps: list[Step]) -> dict[Step, float]:
+def _ports(layers: list[list[int]], steps: list[Step], spacing: dict[str, float]) -> dict[Step, float]:
     """For u, v: how far from u's centre the edge to v sets off. Ports apart keep the end marks apart."""
     place = {node: i for layer in layers for i, node in enumerate(layer)}
     sides = defaultdict(list)
@@ -101,8 +111,8 @@ def _ports(layers: list[list[int]], steps: list[Step]) -> dict[Step, float]:
         sides[u, "out"].append(v)
         sides[v, "in"].append(u)
     return {
-        (u, v): (i - (len(others) - 1) / 2) * _PORT_SPACING
-        for (u, _), others in sides.items()
+        (u, v): (i - (len(others) - 1) / 2) * spacing[side]
+        for (u, side), others in sides.items()
         for i, v in enumerate(sorted(others, key=place.__getitem__))
     }
 

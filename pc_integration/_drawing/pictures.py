@@ -1,21 +1,16 @@
-"""Pictures of graphs: which line stands for what."""
+"""Pictures of a graph, and of its differences from another."""
 
 from typing import Any
 
 import networkx as nx
+import pandas as pd
 from matplotlib.axes import Axes
 
 from .._analysis import compare, named_like
-from .._graph import Edge, edges_of, is_bootstrap, with_support
+from .._graph import edges_of, is_bootstrap, with_strengths, with_support
 from .canvas import BLUE, GREY, ORANGE, PURPLE, Pen, Picture, Stroke, new_figure
+from .pens import key_of, pen_of
 
-_MEANINGS = {
-    "-->": "causes",
-    "---": "direction unknown",
-    "o->": "causes, or shares a hidden cause",
-    "<->": "hidden common cause",
-    "o-o": "direction or hidden cause unknown",
-}
 _FAULTS = {
     "found": Pen(),
     "missing": Pen(colour=GREY, dashes="dotted", width=1.6),
@@ -28,6 +23,7 @@ _FAULTS = {
 def draw(
     graph: nx.Graph,
     *,
+    strengths: pd.DataFrame | None = None,
     support: nx.DiGraph | None = None,
     min_support: float = 0.5,
     title: str | None = None,
@@ -36,13 +32,18 @@ def draw(
 ) -> Axes:
     """Draw a CPDAG, a PAG, a DAG, a skeleton or a result of `bootstrap`, with causes before effects.
 
-    Edges end in tails, arrows and circles. Those that rest on an unreliable test are dashed and orange.
+    Edges end in tails, arrows and circles. Those that rest on an unreliable test are dashed, and "!"
+    marks those in a conflict.
 
     Parameters
     ----------
+    strengths
+        A result of `strengths`. Each edge is labelled with its strength and the sign of its trend, and
+        stronger edges are wider.
     support
         A result of `bootstrap`. Each edge is labelled with the share of the resamples that have it and,
-        if it points one way, the share in which it points that way.
+        if it points one way, the share in which it points that way. An arrowhead that most resamples
+        lack is hollow.
     min_support
         If `graph` itself is a result of `bootstrap`, the least share for which a pair is drawn.
     title
@@ -59,6 +60,7 @@ def draw(
     """
     if not 0 <= min_support <= 1:
         raise ValueError(f"min_support must be a share between 0 and 1, not {min_support!r}.")
+    graph = graph if strengths is None else with_strengths(graph, strengths)
     graph = graph if support is None else with_support(graph, support)
     return _show(graph_picture(graph, min_support=min_support, title=title, legend=legend), ax)
 
@@ -95,30 +97,13 @@ def draw_comparison(
 def graph_picture(
     graph: nx.Graph, *, min_support: float = 0.5, title: str | None = None, legend: bool = True
 ) -> Picture:
+    """Its strokes are in the order of `edges_of`."""
     edges = edges_of(graph)
     if is_bootstrap(graph):
         edges = [edge for edge in edges if edge.attributes["adjacency"] >= min_support]
-    strokes = [_stroke(edge) for edge in edges]
-    kinds = {edge.kind: Pen(edge.marks) for edge in edges}
-    key = {meaning: kinds[kind] for kind, meaning in _MEANINGS.items() if kind in kinds}
-    if is_bootstrap(graph) and "-->" in kinds:  # under FCI it stands for o-> too, and so claims no cause
-        key = {"mostly this way" if meaning == "causes" else meaning: pen for meaning, pen in key.items()}
-    if not all(edge.reliable for edge in edges):
-        key["rests on an unreliable test"] = Pen(colour=ORANGE, dashes="dashed")
-    if any(stroke.note for stroke in strokes):
-        key["% of resamples with the edge / with its arrow"] = Pen(width=2.2)
-    return Picture(list(graph), strokes, key if legend else {}, _caption(graph) if title is None else title)
-
-
-def _stroke(edge: Edge) -> Stroke:
-    pen = Pen(edge.marks) if edge.reliable else Pen(edge.marks, ORANGE, "dashed")
-    if "adjacency" not in edge.attributes:
-        return Stroke(edge.source, edge.target, pen)
-    shares = [edge.attributes["adjacency"]]
-    if edge.is_one_way:
-        shares.append(edge.attributes["direction"])
-    note = "/".join(f"{100 * share:.0f}" for share in shares)
-    return Stroke(edge.source, edge.target, pen._replace(width=0.5 + 1.7 * shares[0]), note)
+    strokes = [Stroke(edge.source, edge.target, pen_of(graph, edge)) for edge in edges]
+    key = key_of(graph, edges, [stroke.pen for stroke in strokes]) if legend else {}
+    return Picture(list(graph), strokes, key, _caption(graph) if title is None else title)
 
 
 def _caption(graph: nx.Graph) -> str:
