@@ -6,12 +6,13 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._analysis import Comparison, Explanation, compare, explain
+    from ._analysis import Comparison, Explanation, check, compare, explain, strengths
     from ._drawing import draw, draw_comparison, draw_significance, draw_test
     from ._graph import from_causallearn, to_causallearn
     from ._io import read_graph, read_table, write_graph
     from ._knowledge import Knowledge
     from ._orientation import to_dag
+    from ._report import report
     from ._search import bootstrap, fci, pc, skeleton
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "Explanation",
     "Knowledge",
     "bootstrap",
+    "check",
     "compare",
     "draw",
     "draw_comparison",
@@ -30,7 +32,9 @@ __all__ = [
     "pc",
     "read_graph",
     "read_table",
+    "report",
     "skeleton",
+    "strengths",
     "to_causallearn",
     "to_dag",
     "write_graph",
@@ -38,12 +42,13 @@ __all__ = [
 
 # Names load on first use, so that `wgcm --help` answers without the numerical libraries.
 _FOLDERS = {
-    "_analysis": ["Comparison", "Explanation", "compare", "explain"],
+    "_analysis": ["Comparison", "Explanation", "check", "compare", "explain", "strengths"],
     "_drawing": ["draw", "draw_comparison", "draw_significance", "draw_test"],
     "_graph": ["from_causallearn", "to_causallearn"],
     "_io": ["read_graph", "read_table", "write_graph"],
     "_knowledge": ["Knowledge"],
     "_orientation": ["to_dag"],
+    "_report": ["report"],
     "_search": ["bootstrap", "fci", "pc", "skeleton"],
 }
 
