@@ -8,10 +8,15 @@ from typing import Any, NoReturn
 
 WGCM_TESTS = ("wgcm", "wgcm_fix", "wgcm_est", "gcm")
 
+_TABLES = "a table: text, Excel, ODS, Parquet, Feather, Stata, SPSS, SAS or ARFF, packed or not; - for stdin"
 _EXAMPLES = {
+    "report": "  wgcm report data.csv -o report.html --tiers age,sex sleep,stress grade",
     "discover": """\
   wgcm discover data.csv --output graph.png
-  wgcm discover data.xlsx --algorithm fci --drop batch --bootstrap 50 --jobs -1""",
+  wgcm discover data.xlsx --algorithm fci --drop batch --bootstrap 50 --jobs -1
+  wgcm discover data.csv --target grade""",
+    "check": "  wgcm check data.csv my_graph.dot",
+    "explain": "  wgcm explain graph.json sleep grade",
     "test": "  wgcm test data.csv sleep grade --given stress age",
     "select": "  wgcm select data.csv --target grade",
 }
@@ -42,11 +47,14 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"wgcm {version('wgcm-ci')}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, needed, summary, add_own in [
-        ("discover", "", "learn a causal graph from a table", _add_discover),
-        ("test", "X Y ", "test whether two columns are independent given others", _add_test),
+        ("report", "FILE -o PAGE", "learn a graph, and write one HTML page about it to share", _add_report),
+        ("discover", "FILE", "learn a causal graph from a table", _add_discover),
+        ("check", "FILE GRAPH", "test whether a table contradicts a graph", _add_check),
+        ("explain", "GRAPH X Y", "say why a saved graph joins two columns, or why not", _add_explain),
+        ("test", "FILE X Y", "test whether two columns are independent given others", _add_test),
         (
             "select",
-            "--target COLUMN ",
+            "FILE --target COLUMN",
             "find the columns that tell about a target, given all the others",
             _add_select,
         ),
@@ -54,17 +62,26 @@ def make_parser() -> argparse.ArgumentParser:
         command = commands.add_parser(
             name,
             help=summary,
-            description=f"{summary.capitalize()}.",
-            usage=f"wgcm {name} FILE {needed}[options]",
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            usage=f"wgcm {name} {needed} [options]",
             prog=f"wgcm {name}",
             epilog=f"{_EDGES if name == 'discover' else ''}examples:\n{_EXAMPLES[name]}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,  # an abbreviation would break as soon as a like option is added
         )
-        command.add_argument("file", type=_path, metavar="FILE", help="CSV, TSV, plain text, xlsx or Parquet")
+        if reads_a_table := needed.startswith("FILE"):
+            command.add_argument("file", type=_path, metavar="FILE", help=_TABLES)
         add_own(command.add_argument)
-        _add_shared(command)
+        if name != "report":
+            command.add_argument("--json", action="store_true", help="print the result as JSON")
+        if reads_a_table:
+            _add_shared(command)
     return parser
+
+
+def _add_report(add: Callable[..., Any]) -> None:
+    add("-o", "--output", type=_path, required=True, metavar="PAGE", help="the .html file to write")
+    _add_search(add, "hybrid")
 
 
 def _add_discover(add: Callable[..., Any]) -> None:
@@ -75,35 +92,69 @@ def _add_discover(add: Callable[..., Any]) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="write the graph as .graphml, .json, .csv, .dot, .svg or .png; may be repeated",
+        help="write the graph as .graphml, .json, .csv, .dot, .svg, .png or .pdf; may be repeated",
     )
-    add("--algorithm", choices=["pc", "fci"], default="pc", help="fci allows hidden causes (default: pc)")
+    _add_search(add, "pc")
+
+
+def _add_search(add: Callable[..., Any], algorithm: str) -> None:
+    add(
+        "--algorithm",
+        choices=["pc", "fci"],
+        help=f"hybrid finds more edges in real tables; fci allows hidden causes (default: {algorithm})",
+    )
+    _add_alpha(add, "a smaller value gives fewer edges")
+    add("--max-depth", "--depth", type=_whole(0), metavar="N", help="condition on at most N columns")
+    add(
+        "--tiers",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar="A,B",
+        help="columns in order of time, such as age,sex dose outcome: none causes one in an earlier tier",
+    )
+    pairs = {"nargs": 2, "action": "append", "default": [], "metavar": ("CAUSE", "EFFECT")}
+    add("--require", **pairs, help="an arrow that the graph must have; may be repeated")
+    add("--forbid", **pairs, help="an arrow that the graph must not have; may be repeated")
+    add("--knowledge", type=_path, metavar="FILE", help="the same three from a file in Tetrad's format")
+    add("--bootstrap", type=_whole(0), metavar="N", help="say how often N random halves give each edge")
+    _add_many_tests(add)
+    _add_choice_of_columns(add)
+
+
+def _add_check(add: Callable[..., Any]) -> None:
+    add("graph", type=_path, metavar="GRAPH", help="GraphML, JSON, DOT, or a list of causes and effects")
+    _add_alpha(add, "the chance that a true graph fails")
+    _add_many_tests(add)
+    _add_choice_of_columns(add)
+
+
+def _add_explain(add: Callable[..., Any]) -> None:
+    add("graph", type=_path, metavar="GRAPH", help="a .graphml or .json file from 'wgcm discover'")
+    _add_pair(add)
+
+
+def _add_pair(add: Callable[..., Any]) -> None:
+    add("x", metavar="X", help="a column's name")
+    add("y", metavar="Y", help="another column's name")
+
+
+def _add_many_tests(add: Callable[..., Any]) -> None:
     add(
         "--test",
         default="wgcm",
         metavar="NAME",
         help=f"{', '.join(WGCM_TESTS)}, or causal-learn's fisherz, chisq, kci, rcit, ... (default: wgcm)",
     )
-    _add_alpha(add, "a smaller value gives fewer edges")
-    add("--max-depth", "--depth", type=_whole(0), metavar="N", help="condition on at most N columns")
-    add(
-        "--knowledge",
-        type=_path,
-        metavar="FILE",
-        help="tiers, required and forbidden edges (Tetrad's format)",
-    )
-    add("--bootstrap", type=_whole(0), metavar="N", help="say how often N random halves give each edge")
     add("--cache", type=_path, metavar="FILE", help="keep results of tests here, to resume or rerun quickly")
     _add_jobs(add)
-    _add_choice_of_columns(add)
 
 
 def _add_test(add: Callable[..., Any]) -> None:
-    add("x", metavar="X", help="a column's name")
-    add("y", metavar="Y", help="another column's name")
+    _add_pair(add)
     _add_list(add, "--given", "COLUMN", "the columns to condition on")
     _add_alpha(add, "the level of the test")
-    add("--plot", type=_path, metavar="FILE", help="plot the residual products as .png or .svg")
+    add("--plot", type=_path, metavar="FILE", help="plot the residual products as .png, .svg or .pdf")
 
 
 def _add_select(add: Callable[..., Any]) -> None:
@@ -115,7 +166,7 @@ def _add_select(add: Callable[..., Any]) -> None:
         default="holm",
         help="holm bounds the chance of any false find, bh their share (default: holm)",
     )
-    add("--plot", type=_path, metavar="FILE", help="plot the p-values as .png or .svg")
+    add("--plot", type=_path, metavar="FILE", help="plot the p-values as .png, .svg or .pdf")
     _add_jobs(add)
     _add_choice_of_columns(add)
 
@@ -123,10 +174,23 @@ def _add_select(add: Callable[..., Any]) -> None:
 def _add_shared(command: argparse.ArgumentParser) -> None:
     add: Callable[..., Any] = command.add_argument
     _add_list(add, "--categorical", "COLUMN", "columns whose numbers are labels, with no order")
-    add("--json", action="store_true", help="print the result as JSON")
+    add(
+        "--ordinal",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("COLUMN", "LABEL"),
+        help="a column of labels, then the labels from lowest to highest; may be repeated",
+    )
     add("-q", "--quiet", action="store_true", help="print only warnings and errors on stderr")
 
     add = command.add_argument_group("the WGCM test").add_argument
+    add(
+        "--groups",
+        metavar="COLUMN",
+        help="rows with the same value here, such as a site, are not independent",
+    )
+    add("--time", metavar="COLUMN", help="rows that are near in this column are not independent")
     add("--variant", choices=["extended", "fix", "est", "fix+est", "gcm"], help="(default: extended)")
     add("--regressor", choices=["auto", "spline", "lightgbm", "linear"], help="(default: auto)")
     add(
@@ -141,7 +205,10 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
     add("--header-line", type=_whole(0), metavar="N", help="the line with the names, from 1; 0 for none")
     _add_list(add, "--skip-lines", "N", "lines to ignore, from 1", type=_whole(1))
     _add_list(add, "--missing", "MARK", "further marks for a missing value, such as -999")
-    add("--sheet", metavar="NAME", help="a workbook's sheet (default: the largest)")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, or a zip archive's file (default: the largest)")
+    add("--max-columns", type=_whole(1), metavar="N", help="refuse a wider table (default: 2000)")
+    add("--max-line-mb", type=_whole(1), metavar="N", help="refuse a longer line (default: 10)")
+    add("--max-unpacked-mb", type=_whole(1), metavar="N", help="refuse a larger packed file (default: 1000)")
 
 
 def _add_alpha(add: Callable[..., Any], meaning: str) -> None:

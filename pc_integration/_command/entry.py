@@ -5,26 +5,29 @@ import os
 import re
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
+from importlib import import_module
 
 from .arguments import make_parser
 
 # The library's remedies name Python's keywords; these have a flag of the same name.
-_KEYWORD = re.compile(r"(?<= )(test|variant|regressor|nan_policy)=('[\w+]+')")
+_KEYWORD = re.compile(r"(?<= )(?:(test|variant|regressor|nan_policy)=('[\w+]+')|(groups|time)=)")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a name
-    arguments = make_parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = make_parser().parse_args(words, Namespace(words=words, target=None))
     try:
         # Only now, so that --help and --version need no numerical library.
-        from .actions import ACTIONS
-
+        module = ".column_actions" if arguments.command in ("test", "select") else ".graph_actions"
+        action = getattr(import_module(module, __package__), arguments.command)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
-            ACTIONS[arguments.command](arguments)
+            action(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
         _say("error", "interrupted")
@@ -44,6 +47,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 1
 
 
+def _as_flag(keyword: re.Match[str]) -> str:
+    return "--" + " ".join(filter(None, keyword.groups())).replace("nan_policy", "nan-policy")
+
+
 def _say(level: str, message: object) -> None:
-    line = _KEYWORD.sub(lambda m: f"--{m[1].replace('_', '-')} {m[2]}", " ".join(str(message).splitlines()))
+    line = _KEYWORD.sub(_as_flag, " ".join(str(message).splitlines()))
     print(f"wgcm: {level}: {line}", file=sys.stderr)

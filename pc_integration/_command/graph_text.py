@@ -1,0 +1,45 @@
+"""Graphs as the command prints them. It is apart from text.py since it needs causal-learn, which is slow."""
+
+import networkx as nx
+
+from .._analysis import Explanation, absences, explain
+from .._graph import Edge, edges_of, often_absent
+from .text import aligned, counted, joined, page
+
+_ABSENCES_SHOWN = 10
+
+
+def graph(found: nx.Graph, support: nx.DiGraph | None) -> str:
+    edges = edges_of(found)
+    about = "{kind}, test {test}, alpha {alpha:g}".format_map(found.graph)
+    lines = [f"{counted(len(edges), 'edge')} among {len(found)} columns ({about})"]
+    lines += aligned([_edge_cells(found, edge) for edge in edges])
+    if alone := list(nx.isolates(found)):
+        lines.append(f"No edge: {joined(alone)}")
+    lines += [f"Conflict: {sentence}" for sentence in found.graph.get("conflicts", "").splitlines()]
+    doubts = [pair for pair in absences(found) if not pair.reliable]
+    lines += [
+        f"Absent, but in doubt: {pair.a} and {pair.b}. {pair.reason}" for pair in doubts[:_ABSENCES_SHOWN]
+    ]
+    if more := doubts[_ABSENCES_SHOWN:]:
+        lines.append(f"Absent, but in doubt: {len(more):,} more pairs, which 'wgcm report' lists")
+    for u, v, _, shares in often_absent(found, support):
+        lines.append(f"Not in the graph, but in {shares['adjacency']:.0%} of resamples: {u} and {v}")
+    return page(lines)
+
+
+def explanation(found: nx.Graph, pair: Explanation) -> str:
+    facts = found.get_edge_data(pair.a, pair.b) or found.get_edge_data(pair.b, pair.a) or {}
+    strength = ["Strength {strength:.2f}, {trend}.".format_map(facts)] if "strength" in facts else []
+    return page([str(pair), *strength])
+
+
+def _edge_cells(found: nx.Graph, edge: Edge) -> list[str]:
+    pvalue = edge.attributes["pvalue"]  # 0 only by underflow
+    cells = [str(edge), f"p = {pvalue:.2g}" if pvalue else "p < 1e-300"]
+    is_measured = "strength" in edge.attributes
+    cells.append("strength {strength:.2f}, {trend}".format_map(edge.attributes) if is_measured else "")
+    if "adjacency" in edge.attributes:
+        arrow = f", this way in {edge.attributes['direction']:.0%}" if edge.is_one_way else ""
+        cells.append(f"in {edge.attributes['adjacency']:.0%} of resamples{arrow}")
+    return [*cells, "" if edge.reliable else explain(found, edge.source, edge.target).reason]

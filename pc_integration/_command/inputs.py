@@ -1,0 +1,89 @@
+"""From the command's flags to a table, a test's options and checked paths, with an account on stderr."""
+
+import sys
+import warnings
+from argparse import Namespace
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wgcm_ci._border import Engine
+
+from .._io import TableWarning, check_names, read_table, tidy
+from . import text
+
+_READING = (
+    *("categorical", "missing", "header_line", "skip_lines", "separator", "decimal", "encoding", "sheet"),
+    *("groups", "time", "max_columns", "max_line_mb", "max_unpacked_mb"),
+)
+
+
+def read(arguments: Namespace, keep: list[str] | None, drop: list[str]) -> pd.DataFrame:
+    options = {flag: value for flag in _READING if (value := getattr(arguments, flag)) is not None}
+    if arguments.ordinal:
+        options["ordinal"] = {column: labels for column, *labels in arguments.ordinal}
+    with warnings.catch_warnings():
+        if not arguments.quiet:  # the account says the same, a line for each point
+            warnings.simplefilter("ignore", TableWarning)
+        frame = read_table(arguments.file, columns=keep, drop=drop, **options)
+    tell(arguments, text.reading(arguments.file, frame))
+    return frame
+
+
+def with_target(arguments: Namespace) -> tuple[pd.DataFrame, str]:
+    """The table, and the name in it of --target."""
+    target = tidy(arguments.target)
+    if target in map(tidy, arguments.drop):
+        raise ValueError(f"{target!r} is the target, so it cannot be dropped")
+    frame = read(arguments, [*arguments.keep, target] if arguments.keep else None, arguments.drop)
+    if reason := frame.attrs["left_out"].get(target):
+        raise ValueError(
+            f"the target {target!r} was left out ({reason}); to use it, list the columns with --keep"
+        )
+    check_names([target], list(frame))
+    return frame, target
+
+
+def variables(arguments: Namespace, frame: pd.DataFrame) -> list[str]:
+    """The columns but those of --groups and --time."""
+    return [name for name in frame if name not in _dependence(arguments).values()]
+
+
+def describe(arguments: Namespace, frame: pd.DataFrame, made: Engine | None) -> dict[str, Any]:
+    """Say how the test sees each column, and return all that is known of the table, for JSON."""
+    stored = {
+        name: "number" if dtype.kind in "iuf" else "categorical" for name, dtype in frame.dtypes.items()
+    }
+    types = stored if made is None else made.column_types
+    tell(arguments, text.column_types(types))
+    return {"rows": len(frame), "columns": types, **frame.attrs}
+
+
+def test_options(arguments: Namespace) -> dict[str, Any]:
+    """Those that were given."""
+    chosen = {
+        name: value for name in ("variant", "regressor", "nan_policy") if (value := getattr(arguments, name))
+    }
+    return chosen | _dependence(arguments) | {"random_state": arguments.seed}
+
+
+def _dependence(arguments: Namespace) -> dict[str, str]:
+    return {name: tidy(column) for name in ("groups", "time") if (column := getattr(arguments, name))}
+
+
+def running(arguments: Namespace) -> dict[str, Any]:
+    return {"n_jobs": arguments.jobs, "progress": False if arguments.quiet else None}
+
+
+def check_distinct(*paths: Path | None) -> None:
+    for first, second in combinations(filter(None, paths), 2):
+        both_exist = first.exists() and second.exists()
+        if first.samefile(second) if both_exist else first.resolve() == second.resolve():
+            raise ValueError(f"'{second}' is named twice, and would be overwritten; choose another file")
+
+
+def tell(arguments: Namespace, message: str) -> None:
+    if not arguments.quiet:
+        print(message, file=sys.stderr)
