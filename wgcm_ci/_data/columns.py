@@ -30,6 +30,8 @@ class Column:
     source: pd.Series
     """The values as the user gave them."""
     missing: int
+    levels: int
+    """The number of distinct values."""
 
 
 def read_columns(frame: pd.DataFrame, categorical: Sequence[Hashable]) -> list[Column]:
@@ -114,7 +116,7 @@ def _numbers(name: Hashable, series: pd.Series, floats: np.ndarray) -> Column:
     values = np.full(len(floats), np.nan)
     values[present] = standardise(floats[present])
     kind: Kind = "ordinal" if levels <= MOST_ORDINAL_LEVELS else "continuous"
-    return Column(name, kind, values, series, int((~present).sum()))
+    return Column(name, kind, values, series, int((~present).sum()), levels)
 
 
 def _categories(name: Hashable, series: pd.Series) -> Column:
@@ -131,4 +133,4 @@ def _categories(name: Hashable, series: pd.Series) -> Column:
             "Merge the rare ones, or drop the column."
         )
     kind: Kind = "constant" if levels < 2 else "binary" if levels == 2 else "categorical"
-    return Column(name, kind, np.where(codes < 0, np.nan, codes), series, len(codes) - present)
+    return Column(name, kind, np.where(codes < 0, np.nan, codes), series, len(codes) - present, levels)

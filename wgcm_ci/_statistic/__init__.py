@@ -1,7 +1,8 @@
 """From residuals to a p-value: features, weights, T and its law. Nothing here fits a regression."""
 
-from .dependent import design_effect, too_little_information
+from .dependent import are_alike, design_effect, serial_effect, too_little_information
 from .features import (
+    SPIKY,
     TRANSFORM_PRIORS,
     TRANSFORMS,
     Label,

@@ -14,6 +14,7 @@ from .._runtime import whitener
 _MOST_INDICATORS = 64
 _MANY_TIES = 0.15  # share of the rows
 
+SPIKY = 6.0  # kurtosis from which a few rows carry a feature
 TRANSFORMS = ("{}", "the spread of {}", "the skew of {}")
 TRANSFORM_PRIORS = np.array([0.8, 0.16, 0.04])
 _TREND_PRIOR = 0.6

@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from .._data import Given
 from .dependent import correct_for_dependence
 from .features import Residuals
+from .pooled import many_levels, mates, pooled_scores
 from .pvalues import bonferroni, gaussian_maximum, weighted_sidak
+from .rare import rare_scores
 from .sums import correlation, guard_factors, normalised_sums
 from .weights import Weights
 
@@ -46,13 +49,60 @@ class Outcome(NamedTuple):
 
 
 def evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weights, floor: float) -> Outcome:
+    outcome = _feature_by_feature(given, rung, x, y, weights, floor)
+    options = given.sample.options
+    if options.variant != "extended" or options.weights or (pooled := _pooled(outcome)) is None:
+        return outcome
+    pvalue = min(1.0, 2 * min(pooled.pvalue, outcome.pvalue))
+    # Where nothing is found, it is the pooled levels that had the rows to find it.
+    return (pooled if pooled.pvalue < outcome.pvalue or pvalue > NO_REJECTION else outcome)._replace(pvalue=pvalue)
+
+
+def _pooled(outcome: Outcome) -> Outcome | None:
+    """The levels of a category with many of them, as one feature against those of the other side."""
+    sample, sides = outcome.given.sample, [outcome.x, outcome.y]
+    found = [(j, side) for side in (0, 1) if (j := many_levels(sample, sides[side])) is not None]
+    if not found:
+        return None
+    j, side = max(found, key=lambda each: sample.variable(each[0]).levels)
+    own, other = sides[side], sides[1 - side]
+    scores = pooled_scores(sample, j, other)
+    ratios = ndtr(-scores) / other.priors
+    k = int(ratios.argmin())
+    if many_levels(sample, other) is not None and len({label[0] for label in other.labels}) == 1:
+        ratios = ratios * other.priors  # its indicators were pooled, so there is one statistic
+    sides[side] = own._replace(
+        rows=mates(sample, j, other.rows[k])[None],
+        labels=((j, "all levels of {}", -1),),
+        priors=np.ones(1),
+        leverage=own.leverage[:1],
+        support=np.array([sample.size]),
+        variances=None,
+    )
+    return outcome._replace(
+        pvalue=min(1.0, float(ratios[k])),
+        exact=True,
+        statistics=np.maximum(scores, 0).reshape(len(sides[0].rows), len(sides[1].rows), 1),
+        driver=(k, 0, 0) if side else (0, k, 0),
+        x=sides[0],
+        y=sides[1],
+        weights=Weights(np.ones((1, sample.size)), np.ones(1)),
+        inflation=1.0,
+    )
+
+
+def _feature_by_feature(
+    given: Given, rung: str, x: Residuals, y: Residuals, weights: Weights, floor: float
+) -> Outcome:
     options = given.sample.options
     statistics = normalised_sums(x.rows, y.rows, weights)
     if options.guarded:
         statistics *= guard_factors(x, y)[:, :, None]
+    if options.variant == "extended" and not options.weights and (rare := rare_scores(given.sample, x, y)):
+        statistics[rare[0], 0] = rare[1]
     exact, correction = True, None
     if given.sample.grouping is not None:
-        correction = correct_for_dependence(given.sample, x, y, weights)
+        correction = correct_for_dependence(given, x, y, weights)
         statistics = correction.normal_scores(statistics)
     if options.variant == "extended" and not options.bonferroni:
         priors = (x.priors[:, None] * y.priors)[:, :, None] * weights.priors

@@ -12,14 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri, ndtri, stdtr
 
-from ..._data import FEWEST_GROUPS, Sample
+from ..._data import FEWEST_GROUPS, Given, Sample
 from ..features import Residuals
 from ..weights import Weights
 from .spectrum import Spectrum, make_spectrum
 
 _ELEMENTS_AT_ONCE = 2_000_000
 _CONTRADICTION = 0.01  # how often the sandwich overrules a formula that is right
-_FEWEST_EFFECTIVE_ROWS = 70
+_FEWEST_EFFECTIVE_ROWS = 75
+_MOST_ABSORBED = 0.8
 _MEMORY = 2.0  # the design effect from which a series can be too short
 
 
@@ -29,8 +30,6 @@ class Correction(NamedTuple):
     inflation: np.ndarray
     """The variance of its sum, over what independent rows would give."""
     freedom: np.ndarray
-    terms: np.ndarray | None
-    """The sandwich's terms, scaled so that their squares add up to its share of the variance."""
 
     def normal_scores(self, statistics: np.ndarray) -> np.ndarray:
         """Statistics for independent rows, rescaled and taken from the t law to the normal."""
@@ -49,8 +48,8 @@ def design_effect(sample: Sample, first: np.ndarray, second: np.ndarray) -> floa
     return 1.0 if sample.grouping is None else _spectrum(sample).design_effect(first[None], second[None])
 
 
-def correct_for_dependence(sample: Sample, x: Residuals, y: Residuals, weights: Weights) -> Correction:
-    spectrum = _spectrum(sample)
+def correct_for_dependence(given: Given, x: Residuals, y: Residuals, weights: Weights) -> Correction:
+    spectrum = _spectrum(given.sample)
     shape = len(x.rows), len(y.rows), 1 if weights.paired else len(weights.rows)
     formula, sandwich = np.empty(shape), np.empty(shape)
     seconds = y.rows[:, None, spectrum.order]
@@ -62,10 +61,25 @@ def correct_for_dependence(sample: Sample, x: Residuals, y: Residuals, weights: 
         terms = spectrum.slow_terms(products)
         sandwich[j, part] = (terms * terms).sum(axis=-1) / ((products * products).sum(axis=-1) + 1e-300)
     formula = np.maximum(formula, 1e-3)
-    share = 1 - np.minimum(formula, 1 / formula)
+    share = np.minimum(2 - 2 * np.minimum(formula, 1 / formula), 1)
     share[sandwich > formula * chdtri(spectrum.freedom, _CONTRADICTION) / spectrum.freedom] = 1
-    inflation = share * sandwich + (1 - share) * formula
-    return Correction(inflation, spectrum.freedom / np.maximum(share, 1e-3) ** 2, None)
+    left = 1 - _absorbed(given, spectrum, x, y)[:, :, None]
+    inflation = (share * sandwich + (1 - share) * formula) / left
+    return Correction(inflation, np.maximum(left * spectrum.freedom, 1) / np.maximum(share, 1e-3) ** 2)
+
+
+def _absorbed(given: Given, spectrum: Spectrum, x: Residuals, y: Residuals) -> np.ndarray:
+    """The share of the variance that both fits hide from its estimates, beyond that on independent rows.
+
+    A function of Z that is as slow as the noise fits more of it: where Z is a trait of the group, each
+    function uses up one of the groups, and not one of the rows.
+    """
+    if not given.zs:
+        return np.zeros((len(x.rows), len(y.rows)))
+    z = np.array([variable.axis for variable in given.variables])
+    first, second, own = (spectrum.profile(rows[:, spectrum.order]) for rows in (x.rows, y.rows, z))
+    gain = (first @ own.T) @ (own @ second.T) / len(z) / np.maximum(first @ second.T, 1)
+    return np.clip(np.minimum.outer(x.leverage, y.leverage) * (gain - 1), 0, _MOST_ABSORBED)
 
 
 def _first_factors(

@@ -1,0 +1,75 @@
+"""Rows that repeat more often than chance would have them, as after a join with a one-to-many table.
+
+Discrete and rounded columns repeat by chance, and the more so the more they depend on each other. But then
+rows with adjacent values of the finest column agree in the other columns about as often as rows with the
+same value. Copies agree only at the same value.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .sample import Sample
+
+_LEAST_SHARE = 0.1  # of pairs of copies, for each row
+_LEAST_PAIRS = 10
+_FEWEST_VALUES = 20  # of the finest column; further apart, adjacent values are not alike
+_TIMES_CHANCE = 3.0
+_ALL = 0.98
+_CROWDED = 5.0  # times the typical count, from which a value is a point mass, such as zero
+
+
+def copies_per_row(sample: Sample, tested: Sequence[int]) -> float:
+    """How many times the average row is there, beyond chance: in the whole table, or in these columns."""
+    if any(sample.columns[j].levels > (1 - _LEAST_SHARE / 4) * len(sample.columns[j].values) for j in tested):
+        return 1.0
+    whole = sample.cached("copies", lambda: _in_whole_rows(sample))
+    return whole if whole > 1 else _beyond_chance(sample, tested)
+
+
+def _in_whole_rows(sample: Sample) -> float:
+    everything = range(len(sample.columns))
+    counts = np.unique(_mixed(sample, everything), return_counts=True)[1]
+    # Where all columns are discrete, only this gives copies away: no row is left over.
+    factor = int(np.gcd.reduce(counts)) if len(counts) >= _FEWEST_VALUES else 1
+    return max(factor, _beyond_chance(sample, [j for j in everything if not sample.columns[j].missing]))
+
+
+def _mixed(sample: Sample, columns: Sequence[int]) -> np.ndarray:
+    """A number for each row, which is the same where these columns are."""
+    total = np.zeros(len(sample.columns[0].values))
+    for j in columns:
+        values = sample.columns[j].values
+        total += np.sqrt(np.pi + j) * (
+            np.nan_to_num(values, nan=np.e) if sample.columns[j].missing else values
+        )
+    return total[sample.rows]
+
+
+def _beyond_chance(sample: Sample, columns: Sequence[int]) -> float:
+    measured = [j for j in columns if sample.columns[j].kind == "continuous"]
+    most = max((sample.columns[j].levels for j in measured), default=0)
+    if most < _FEWEST_VALUES:
+        return 1.0
+    if np.count_nonzero(np.diff(np.sort(_mixed(sample, columns))) == 0) < _LEAST_SHARE / 4 * sample.size:
+        return 1.0
+    # Of equally fine columns any will do, so the choice must not go by position.
+    finest = min(
+        (j for j in measured if sample.columns[j].levels == most),
+        key=lambda j: sample.columns[j].values[sample.rows].tobytes(),
+    )
+    _, ranks, counts = np.unique(
+        sample.columns[finest].values[sample.rows], return_inverse=True, return_counts=True
+    )
+    rest = np.unique(_mixed(sample, [j for j in columns if j != finest]), return_inverse=True)[1]
+    is_ordinary = counts <= _CROWDED * np.median(counts) + 5
+    cells, sizes = np.unique((rest * (len(counts) + 1) + ranks)[is_ordinary[ranks]], return_counts=True)
+    counts = counts * is_ordinary
+    tied, agreeing = counts @ (counts - 1) / 2, sizes @ (sizes - 1) / 2
+    adjacent_share = (sizes[1:] * sizes[:-1])[np.diff(cells) == 1].sum() / max(counts[1:] @ counts[:-1], 1)
+    by_chance = tied * adjacent_share
+    excess = agreeing - by_chance
+    if excess < max(_LEAST_SHARE * sample.size, _LEAST_PAIRS, 5 * np.sqrt(by_chance)):
+        return 1.0
+    is_clear = agreeing > _TIMES_CHANCE * by_chance or agreeing > _ALL * tied
+    return float(1 + 2 * agreeing / sample.size) if is_clear else 1.0

@@ -1,0 +1,61 @@
+"""Do neighbouring rows depend on each other, where the user gave no `groups` or `time`?
+
+Sorting a table also makes neighbours alike, but only through a trend or a few steps. So the likeness must
+remain in most of several blocks of rows, each less its own line.
+"""
+
+import math
+
+import numpy as np
+
+from ..._data import Grouping, Sample
+from .spectrum import make_spectrum
+
+_BLOCKS = 9
+_SHORTEST_BLOCK = 25
+_LEAST_CORRELATION = 0.05
+_STANDARD_ERRORS = 2.5  # both sides must reach them, so chance passes once in thousands
+
+
+def are_alike(sample: Sample, first: np.ndarray, second: np.ndarray, tested: tuple[int, int]) -> bool:
+    """Whether both residuals, of the columns `tested`, follow their own previous rows."""
+    bar = max(_LEAST_CORRELATION, _STANDARD_ERRORS / math.sqrt(sample.size))
+    for values in (first, second):  # independent rows end here, after two inner products
+        if abs(values[1:] @ values[:-1]) < bar * (values @ values):
+            return False
+    keys = sample.cached("sorted by", lambda: _sorted_by(sample))
+    if tested[0] in keys or tested[1] in keys:
+        return False
+    both = np.array([first, second])
+    for j in keys:
+        if (codes := sample.variable(j).codes) is not None:
+            both -= np.array([(np.bincount(codes, row) / np.bincount(codes))[codes] for row in both])
+    local = _local_correlations(both)
+    return bool(np.abs(local).min() > bar and local.prod() > 0)
+
+
+def serial_effect(sample: Sample, first: np.ndarray, second: np.ndarray) -> float:
+    """The design effect, with the order of the rows as time."""
+    spectrum = sample.cached("row order", lambda: make_spectrum(Grouping(None, np.arange(sample.size))))
+    return spectrum.design_effect(first[None], second[None])
+
+
+def _sorted_by(sample: Sample) -> tuple[int, ...]:
+    """Categories are numbered as they appear, so they count as sorted if each one's rows are together."""
+    keys = []
+    for j, column in enumerate(sample.columns):
+        steps = np.diff(column.values[sample.rows])
+        if steps.any() and ((steps >= 0).all() or (steps <= 0).all()):
+            keys.append(j)
+    return tuple(keys)
+
+
+def _local_correlations(rows: np.ndarray) -> np.ndarray:
+    """Of each row's neighbouring elements: the median over the blocks."""
+    count = min(max(rows.shape[1] // _SHORTEST_BLOCK, 1), _BLOCKS)
+    length = rows.shape[1] // count
+    blocks = rows[:, : count * length].reshape(len(rows), count, length)
+    line = np.arange(length) - (length - 1) / 2
+    blocks = blocks - blocks.mean(axis=2, keepdims=True) - (blocks @ line / (line @ line))[..., None] * line
+    correlations = (blocks[..., 1:] * blocks[..., :-1]).sum(axis=2) / ((blocks * blocks).sum(axis=2) + 1e-12)
+    return np.median(correlations, axis=1) + 2 / length  # the bias from taking out the line

@@ -1,0 +1,46 @@
+"""The law of T where an event is rare: the number of coincidences is then a count, and far from normal.
+
+For two-valued features, independence given Z fixes the variance v of the sum of the products, and its third
+cumulant. A shifted and scaled Poisson count matches both. With Z empty that is close to Fisher's exact test.
+The products' own variance would not do: it grows with each coincidence, so that m of them give T < sqrt(m).
+"""
+
+import numpy as np
+from scipy.special import gammainc, gammaincc, ndtri
+
+from .._data import Sample
+from .features import SPIKY, Residuals
+
+_SMALL_COUNT = 10.0  # the expected count up to which the observed one's whole probability is in the tail
+_LARGEST_COUNT = 1e4  # beyond it the law is normal
+
+
+def rare_scores(sample: Sample, x: Residuals, y: Residuals) -> tuple[np.ndarray, np.ndarray] | None:
+    """Which pairs of features are two-valued with one of them rare, and their unweighted normal scores."""
+    if x.variances is None and y.variances is None:
+        return None
+    is_rare = np.logical_or.outer(*(side.support < sample.size / SPIKY for side in (x, y)))
+    chosen = is_rare & np.outer(_is_two_valued(sample, x), _is_two_valued(sample, y))
+    if not chosen.any():
+        return None
+    (x_variances, x_skews), (y_variances, y_skews) = _moments(x), _moments(y)
+    variance = (x_variances @ y_variances.T / (1 - np.minimum.outer(x.leverage, y.leverage)))[chosen] + 1e-300
+    sums = (x.rows @ y.rows.T)[chosen]
+    expected = np.minimum(variance / (np.outer(x_skews, y_skews)[chosen] ** 2 + 1e-300), _LARGEST_COUNT)
+    distance = np.abs(sums) * np.sqrt(expected / variance)
+    # Both tails. gammainc(k, mean) is the chance of k or more, and at k + 1/2 it counts half of k's own.
+    slack = np.maximum(1 - _SMALL_COUNT / expected, 0) / 2
+    above, below = expected + distance + slack, expected - distance - slack + 1
+    tails = gammainc(above, expected) + gammaincc(np.maximum(below, 1e-300), expected)
+    return chosen, np.sign(sums) * -ndtri(np.clip(tails, 1e-300, 1) / 2)
+
+
+def _is_two_valued(sample: Sample, side: Residuals) -> list[bool]:
+    return [row >= 0 or sample.columns[j].levels == 2 for j, _, row in side.labels]
+
+
+def _moments(side: Residuals) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's variance given Z, and each feature's third moment over its second."""
+    squares = side.rows * side.rows
+    skews = np.einsum("ij,ij->i", squares, side.rows) / squares.sum(axis=1)
+    return squares if side.variances is None else side.variances, skews
