@@ -6,10 +6,11 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/with-base
 	mkdir -p build
-	$(BIN)/wgcm discover examples/greenhouse.csv --output build/greenhouse.png
+	$(BIN)/wgcm report examples/greenhouse.csv --output build/report.html
 
+# -rfEs ends the run with the reason for each skip, such as a browser that is missing.
 test: $(VENV)/with-test
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 -rfEs
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check .

@@ -3,13 +3,15 @@ from itertools import combinations
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 from matplotlib.transforms import Bbox
 
-from pc_integration import draw, draw_comparison
+from pc_integration import draw, draw_comparison, explain, pc
+from tests.pc_integration.oracles import Scripted, ask, some_dag
 
 
 def texts(ax):
@@ -125,3 +127,52 @@ def test_bad_arguments(pag, support):
         draw(nx.DiGraph([("age", "other")]), support=support)
     with pytest.raises(ValueError, match="min_support"):
         draw(support, min_support=50)
+
+
+def test_an_arrow_that_most_resamples_lack_is_hollow(support):
+    for arrow, is_hollow in [(("age", "dose"), True), (("dose", "age"), False)]:
+        ax = draw(nx.DiGraph([arrow]), support=support, legend=False)
+        (head,) = (patch for patch in ax.patches if isinstance(patch, Polygon))
+        assert (head.get_facecolor() == (1, 1, 1, 1)) == is_hollow
+
+
+def test_strength_and_sign_need_no_colour():
+    graph = nx.DiGraph(["ab", "bc", "cd", "de", "ef"])
+    trends = ["increasing", "decreasing", "non-monotone", "spread", "categories"]
+    table = pd.DataFrame(graph.edges, columns=["source", "target"])
+    ax = draw(graph, strengths=table.assign(strength=[0.1, 0.25, 0.5, 0.75, 1], trend=trends), legend=False)
+    assert texts(ax)[6:] == ["+.10", "\N{MINUS SIGN}.25", "±.50", "↕.75", "1.00"]
+    assert np.all(np.diff([line.get_linewidth() for line in ax.lines]) > 0)
+    assert "strength" not in graph.edges["a", "b"]
+    with pytest.raises(TypeError, match="result of strengths"):
+        draw(graph, strengths=table)
+
+
+def test_the_edges_of_a_conflict_are_marked():
+    """Both 1 and 2 test as colliders on the path 0 - 1 - 2 - 3, and the edge between them cannot serve both."""
+    edges = {(0, 1), (1, 2), (2, 3)}
+    graph = ask(pc, Scripted(6, lambda x, y, given: float((x, y) not in edges | {(4, 5)} and not given)))
+    marked = [edge for edge in edges if explain(graph, *edge).conflicts]
+    assert marked
+    assert texts(draw(graph, legend=False)).count("!") == len(marked)
+    assert any("conflicts" in text for text in texts(draw(graph)))
+
+
+@settings(max_examples=6, derandomize=True, deadline=None)
+@given(st.integers(5, 30), st.integers(0, 1000))
+def test_a_label_touches_no_name_no_label_and_no_other_edge(n_nodes, seed):
+    graph = some_dag(seed, n_nodes, 2 * n_nodes)
+    nx.set_edge_attributes(graph, "decreasing", "trend")
+    for name in ("strength", "adjacency", "direction")[: 1 + 2 * (seed % 2)]:
+        nx.set_edge_attributes(graph, 1.0, name)
+    ax = draw(graph, legend=False)
+    ax.figure.canvas.draw()
+    extents = [text.get_window_extent().transformed(ax.transData.inverted()) for text in ax.texts]
+    labels = [Bbox(np.sort(extent.get_points(), axis=0)) for extent in extents[n_nodes:]]
+    assert len(labels) == graph.size()
+    assert not any(a.overlaps(b) for a, b in combinations([*labels, *boxes(ax, graph).values()], 2))
+    for own, label in enumerate(labels):
+        assert [i for i, line in enumerate(ax.lines) if line.get_path().intersects_bbox(label, False)] == [
+            own
+        ]
+    plt.close(ax.figure)
