@@ -42,6 +42,7 @@ class Body:
             np.sort(np.concatenate([own, *(b.lines for b in bulk.blocks)]), kind="stable") if bulk else own
         )
         self.own = np.searchsorted(self.lines, own)
+        self.others = np.delete(np.arange(len(self.lines), dtype=np.uint32), self.own)
         self.loaded: dict[int, Cells] = {}
         self.reloads = 0
 
@@ -81,7 +82,8 @@ class Body:
         made: Gatherer
         if not as_labels and (own := plain_numbers(cells, decimal, set(blank))) is not None:
             made = Numbers(size, blank)
-            return made if made.add(self.own, np.array(own)) else None
+            made.values[self.own] = own
+            return None if np.isinf(own).any() else made
         if not declared and are_dates(cells):
             return None
         if (width := width_for(cells)) > WIDEST:
@@ -113,9 +115,10 @@ class Body:
         blanks = {i: each.blank for i, each in gatherers.items() if isinstance(each, Numbers)}
         dtypes = {i: each.dtype for i, each in gatherers.items() if each.dtype}
         marks = {"decimal": decimal} if blanks else {}
-        for lines, frame in self.bulk.parse(usecols=list(gatherers), dtype=dtypes, na_values=blanks, **marks):
-            first, last = np.searchsorted(self.lines, lines[[0, -1]])
-            rows = slice(first, last + 1) if last - first < len(lines) else np.searchsorted(self.lines, lines)
+        start = 0
+        for frame in self.bulk.parse(usecols=list(gatherers), dtype=dtypes, na_values=blanks, **marks):
+            places, start = self.others[start : start + len(frame)], start + len(frame)
+            rows = slice(places[0], places[-1] + 1) if places[-1] - places[0] < len(places) else places
             for i, values in frame.items():
                 if i in gatherers and not gatherers[i].add(rows, np.asarray(values, gatherers[i].dtype)):
                     del gatherers[i]

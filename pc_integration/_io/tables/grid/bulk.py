@@ -4,7 +4,6 @@ A line is ordinary if it can only be a row of data, and every parser would split
 split one by one and judged with the file's first and last rows, so the table is the same either way.
 """
 
-import io
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import IO, Any, NamedTuple
@@ -12,7 +11,10 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from . import bits
+
 _QUOTE, _LF, _CR, _SPACE = b'"\n\r '
+_CHUNK_CELLS = 250_000
 _ABOVE_A_HEADER = 20  # lines that may be a total, a footnote or the next table's title
 # Before 3.1, pandas gets the last digit of a number wrong unless it is asked not to.
 _EXACT = {} if tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1) else {"float_precision": "round_trip"}
@@ -49,50 +51,62 @@ class Bulk:
     def ordinary(self, content: bytes, starts: np.ndarray) -> np.ndarray:
         """Which lines are ordinary. Each must end in a line feed."""
         codes = np.frombuffer(content, np.uint8)
-        ends = starts[1:] - 1 - (codes[starts[1:] - 2] == _CR)
-        if self.separator == " ":  # runs of blanks count once, so count the cells' first letters
-            splits = codes <= _SPACE
-            marks = np.flatnonzero(~splits & np.concatenate([[True], splits[:-1]]))
-        else:
-            splits = codes == ord(self.separator)
-            marks = np.flatnonzero(splits)
-        ordinary = np.ones(len(ends), bool)
+        blanks = self.separator == " "
+        is_split = codes <= _SPACE if blanks else codes == ord(self.separator)
+        splits = bits.pack(is_split)
+        # A run of blanks counts once, so count where cells begin.
+        counted = ~splits & ~bits.after(~splits) if blanks else splits
+        ordinary = np.ones(len(starts) - 1, bool)
         if _QUOTE in content:
-            marks = _outside_quotes(codes, starts, splits, marks, ordinary)
-        ordinary &= np.diff(np.searchsorted(marks, starts)) == self.fields - (self.separator != " ")
-        for back in range(1, self.fields - self.used + 1):
-            ordinary &= splits[np.maximum(ends - back, 0)]
-        first = codes[starts[:-1]]
-        if np.any((first <= _QUOTE) | (first > 127) | splits[starts[:-1]]):  # some may be empty, or a comment
-            ordinary &= np.logical_or.reduceat((codes.view(np.int8) > _QUOTE) & ~splits, starts[:-1])
-        if self.separator == " " and not content.isascii():  # there are other blanks than ASCII's
-            ordinary &= ~np.logical_or.reduceat(codes > 127, starts[:-1])
+            counted = counted & ~_within_quotes(codes, starts, splits, ordinary)
+        ordinary &= bits.count_between(counted, starts) == self.fields - (not blanks)
+        for back in range(self.fields - self.used):
+            ordinary &= is_split.take(starts[1:] - 2 - (codes[starts[1:] - 2] == _CR) - back, mode="clip")
+        first = codes[starts[:-1]].view(np.int8)  # so that all beyond ASCII is below the blanks
+        if np.any((first <= _QUOTE) | (first == ord(self.separator))):  # the row may be empty
+            ordinary &= bits.count_between(bits.pack(codes.view(np.int8) > _QUOTE) & ~splits, starts) > 0
+        if blanks and not content.isascii():  # there are other blanks than ASCII's
+            ordinary &= bits.count_between(bits.pack(codes > 127), starts) == 0
         if self.heading and all(byte in content for byte in set(self.heading)):
             for line in np.unique(np.searchsorted(starts, _places(self.heading, codes), "right")):
                 ordinary[max(0, line - _ABOVE_A_HEADER) : line] = False
         return ordinary
 
-    def parse(self, **options: Any) -> Iterator[tuple[np.ndarray, pd.DataFrame]]:
-        """Each block's line numbers and cells, with these options of `pandas.read_csv`."""
-        for block in self.blocks:
-            self.file.seek(block.offset)
-            content = self.file.read(block.size)
-            if not block.ordinary.all():
-                wanted = np.repeat(block.ordinary, np.diff(line_starts(content)))
-                content = np.frombuffer(content, np.uint8)[wanted].tobytes()
-            yield (
-                block.lines,
-                pd.read_csv(
-                    io.BytesIO(content),
-                    sep=r"\s+" if self.separator == " " else self.separator,
-                    header=None,
-                    skipinitialspace=True,
-                    keep_default_na=False,
-                    low_memory=False,
-                    **_EXACT,
-                    **options,
-                ),
-            )
+    def parse(self, **options: Any) -> Iterator[pd.DataFrame]:
+        """The ordinary lines in chunks, with these options of `pandas.read_csv`."""
+        with pd.read_csv(
+            _Joined(map(self._ordinary_part, self.blocks)),
+            sep=r"\s+" if self.separator == " " else self.separator,
+            header=None,
+            skipinitialspace=True,
+            keep_default_na=False,
+            low_memory=False,
+            chunksize=max(_CHUNK_CELLS // self.fields, 2000),
+            **_EXACT,
+            **options,
+        ) as chunks:
+            yield from chunks
+
+    def _ordinary_part(self, block: Block) -> bytes:
+        self.file.seek(block.offset)
+        content = self.file.read(block.size)
+        if block.ordinary.all():
+            return content
+        wanted = np.repeat(block.ordinary, np.diff(line_starts(content)))
+        return np.frombuffer(content, np.uint8)[wanted].tobytes()
+
+
+class _Joined:
+    """Parts as one file for pandas' parser, which takes bytes of any length."""
+
+    def __init__(self, parts: Iterator[bytes]) -> None:
+        self.parts = parts
+
+    def read(self, _: int = -1) -> bytes:
+        return next(self.parts, b"")
+
+    def __iter__(self) -> Iterator[bytes]:
+        return self.parts
 
 
 def _places(part: bytes, codes: np.ndarray) -> np.ndarray:
@@ -105,17 +119,16 @@ def _places(part: bytes, codes: np.ndarray) -> np.ndarray:
     return places
 
 
-def _outside_quotes(
-    codes: np.ndarray, starts: np.ndarray, splits: np.ndarray, marks: np.ndarray, ordinary: np.ndarray
-) -> np.ndarray:
-    """The marks that are not within quotes. Lines with a quote amid a cell are struck off."""
-    quotes = np.flatnonzero(codes == _QUOTE)
-    counts = np.diff(np.searchsorted(quotes, starts))
-    if (unpaired := counts % 2 == 1).any():
+def _within_quotes(codes: np.ndarray, starts: np.ndarray, splits: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
+    """The bytes after an opening quote. A line with an open quote, or one amid a cell, is struck off."""
+    is_quote = codes == _QUOTE
+    quotes = bits.pack(is_quote)
+    if (unpaired := bits.count_between(quotes, starts) % 2 == 1).any():
         ordinary &= ~unpaired
-        quotes = quotes[np.repeat(~unpaired, counts)]
-    beside = quotes + np.tile([-1, 1], len(quotes) // 2)  # before the first byte comes the last, a line feed
-    neighbours = codes[beside]
-    at_edge = splits[beside] | (neighbours == _QUOTE) | (neighbours == _LF) | (neighbours == _CR)
-    ordinary[np.searchsorted(starts, quotes[~at_edge], "right") - 1] = False
-    return marks[np.searchsorted(quotes, marks) % 2 == 0]
+        quotes = bits.pack(is_quote & np.repeat(~unpaired, np.diff(starts)))
+    within = bits.odd_so_far(quotes)
+    letters = ~(splits | quotes | bits.pack((codes == _LF) | (codes == _CR)))
+    amid = (quotes & within & bits.after(letters)) | (bits.after(quotes & ~within) & letters)
+    if amid.any():
+        ordinary &= bits.count_between(amid, starts) == 0
+    return within ^ quotes

@@ -31,15 +31,15 @@ def as_utf8(file: IO[bytes], request: Request) -> IO[bytes]:
     ready = ready and not _CONTROL_CHARACTERS.search(start.decode("latin-1"))
     first = file.seek(len(codecs.BOM_UTF8) if start.startswith(codecs.BOM_UTF8) else 0)
     # No block is longer than the limit, so only a line that crosses from one to the next can be.
-    size, rest = max(1, int(min(1, request.max_line_mb) * MB)), b""
+    size, unfinished = max(1, int(min(0.25, request.max_line_mb) * MB)), 0
     while block := file.read(size):
         ends = [position for end in b"\n\r" if (position := block.find(end)) >= 0]
-        request.check_line(len(rest) + min(ends, default=len(block)))
-        block = rest + block + (file.read(1) if block.endswith(b"\r") else b"")  # CRLF stays whole
-        cut = block.rfind(b"\n") + 1
-        cut = max(cut, block.rfind(b"\r", cut) + 1)
-        ready, rest = ready and _is_ready(block[:cut]), block[cut:]
-    ready = ready and _is_ready(rest) and not rest.endswith(b"\x1a")
+        request.check_line(unfinished + min(ends, default=len(block)))
+        while (block[-1] > 127 or block[-1] == ord("\r")) and len(block) < size + 200 and (more := file.read(1)):
+            block += more  # a letter, and CRLF, stay whole
+        last = block.rfind(b"\n")
+        unfinished = len(block) - 1 - max(last, block.rfind(b"\r", last + 1)) + (0 if ends else unfinished)
+        ready = ready and _is_ready(block)
     file.seek(first if ready else 0)
     if ready:
         return file
@@ -48,7 +48,7 @@ def as_utf8(file: IO[bytes], request: Request) -> IO[bytes]:
 
 
 def _is_ready(block: bytes) -> bool:
-    if b"\0" in block or block.endswith(b"\r"):
+    if b"\0" in block or block.endswith((b"\r", b"\x1a")):
         return False
     if b"\r" in block:
         codes = np.frombuffer(block, np.uint8)

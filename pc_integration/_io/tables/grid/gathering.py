@@ -57,9 +57,10 @@ class Labels:
         return True
 
     def cells(self) -> Cells:
-        codes, first = pd.factorize(self.codes)
+        first = pd.unique(self.codes[:1000])
+        first = first if len(first) == len(self.texts) else pd.unique(self.codes)
         texts = np.array(list(self.texts), dtype=object)[first].tolist()
-        return Cells(texts, codes.astype(np.min_scalar_type(-len(texts))))
+        return Cells(texts, np.argsort(first).astype(np.min_scalar_type(-len(texts)))[self.codes])
 
 
 class Tally:

@@ -15,9 +15,9 @@ from .bulk import Block, Bulk, line_starts
 from .header import extent, split_off_header, usual_length
 from .splitting import SAMPLE_LINES, check_quotes, choose_separator, long_cell, open_quote, split
 
-HEAD_ROWS = 1200  # more than any guess about the header looks at
-EDGE_BYTES = 20_000
-BLOCK_BYTES = 2 * MB
+HEAD_ROWS = 1100  # more than any guess about the header looks at
+EDGE_LINES = 30  # about so many at the end are split one by one, since they may be totals
+BLOCK_BYTES = MB
 _WIDEST_SHEET = 16_384  # a spreadsheet may save this many empty cells in each row
 
 
@@ -83,12 +83,12 @@ class Scan:
                 Block(offset - len(self.content), len(self.content), self.first_line, self.ordinary)
             )
         self.first_line += len(self.ordinary)
-        middle = self.size - EDGE_BYTES - offset
+        edge = EDGE_LINES * (offset // self.first_line + 10)
+        middle = self.size - edge - offset
         if not self.bulk and middle > 0 and len(self.rows) > HEAD_ROWS + (self.request.header_line or 0):
             self.bulk = self._bulk()
         bulk = self.bulk if middle > 0 else None
-        # A call of pandas costs something for each column, so a wide table takes larger blocks.
-        size = min(middle, BLOCK_BYTES * (1 + bulk.fields // 50)) if bulk else EDGE_BYTES
+        size = min(middle if bulk else max(edge, offset // 100), BLOCK_BYTES)
         self.content = self.file.read(size) + self.file.readline()
         self.starts = line_starts(self.content) if self.content else np.zeros(1, int)
         self.next, self.ordinary = 0, np.zeros(len(self.starts) - 1, bool)
@@ -104,6 +104,9 @@ class Scan:
     def _bulk(self) -> Bulk | None:
         if not self.separator.isascii():
             return None
+        # Once glibc has freed an array this large, it reuses the memory of each block for the next, where it
+        # would hand it back and fetch it anew. That saves a quarter of the time.
+        np.empty(16 * MB, np.uint8)
         check_quotes(self.rows, self.separator)
         header, body = split_off_header(self.rows, self.request.header_line)
         fields = usual_length(body)

@@ -51,7 +51,9 @@ def parse_categories(column: Written, request: Request, notes: list[str], *, as_
 
 def categories_of(labels: Sequence[object], codes: np.ndarray) -> pd.Series:
     """The categories `labels[codes]`, where a label may be None or come twice, and the code -1 is missing."""
-    return pd.Series(pd.Categorical(labels).take(codes, allow_fill=True))
+    distinct = pd.Categorical(labels)
+    recoded = np.append(distinct.codes, np.int8(-1))[codes]
+    return pd.Series(pd.Categorical.from_codes(recoded, dtype=distinct.dtype, validate=False))
 
 
 def in_order(name: str, values: pd.Series, order: list[str]) -> pd.Series:

@@ -15,7 +15,7 @@ _EPOCH = "1970-01-01"
 
 def are_compact_dates(numbers: np.ndarray) -> bool:
     """Whether all are like 20240131."""
-    if not 19_000_000 < numbers.min() <= numbers.max() < 21_000_000:
+    if not all(part.min() > 19_000_000 and part.max() < 21_000_000 for part in (numbers[:1], numbers)):
         return False
     parts = (numbers // 100 % 100, 12), (numbers % 100, 31)
     return all(part.min() >= 1 and part.max() <= most for part, most in parts)

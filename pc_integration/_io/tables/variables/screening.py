@@ -88,12 +88,14 @@ def screen_labels(
 
 def screen_numbers(name: str, heading: str, values: pd.Series, request: Request) -> str | None:
     """Why a column of numbers is not a variable, or None. `heading` is empty if the header had no name."""
+    words, lowered = _words(heading), heading.lower()
+    if not _DATE_WORDS.intersection(words) and np.any(values.iloc[:100].astype(float) % 1 > 0):
+        return None  # as for most columns, and without a look at the rest
     numbers = values.to_numpy(dtype=float, na_value=np.nan)
     if np.isnan(numbers).any():
         numbers = numbers[~np.isnan(numbers)]
     if not len(numbers):
         return "no values"
-    words, lowered = _words(heading), heading.lower()
     if _DATE_WORDS.intersection(words) and any(
         low <= numbers.min() and numbers.max() <= high for low, high in _DATE_RANGES
     ):
@@ -151,13 +153,14 @@ def _are_assigned(numbers: np.ndarray, distinct: int) -> bool:
 
 def ends_with_totals(frame: pd.DataFrame) -> bool:
     """Whether the last row is the sum of the others in most numeric columns, whatever it is labelled."""
+    columns = [values for _, values in frame.items() if values.dtype.kind in "iuf"]
     telling = sums = 0
-    for _, values in frame.items():
-        if values.dtype.kind in "iuf":
-            numbers = values.to_numpy(dtype=float, na_value=np.nan)
-            body, last = numbers[:-1], numbers[-1]
-            known = ~np.isnan(body)
-            if np.count_nonzero(known & (body != 0)) > _MANY and not np.isnan(last):
-                telling += 1
-                sums += bool(last and np.isclose(body.sum(where=known), last, rtol=1e-3, atol=0))
+    for done, values in enumerate(columns):
+        if sums + len(columns) - done <= telling - sums:
+            return False
+        numbers = values.to_numpy(dtype=float, na_value=np.nan)
+        body, last = numbers[:-1], numbers[-1]
+        if not np.isnan(last) and any(np.count_nonzero(np.abs(part) > 0) > _MANY for part in (body[:99], body)):
+            telling += 1
+            sums += bool(last and np.isclose(np.nansum(body), last, rtol=1e-3, atol=0))
     return sums > max(1, telling / 2)
