@@ -4,21 +4,25 @@ import os
 from collections import Counter
 from collections.abc import Hashable, Iterable, Set
 from dataclasses import dataclass
-from difflib import get_close_matches
 from itertools import chain
 from typing import Any, Self
 
 import networkx as nx
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
-from .sources import read_background_knowledge, read_tetrad
+from .background import read_background_knowledge
+from .tetrad import read_tetrad
+from .wildcards import is_pattern, resolve
 
 Edge = tuple[Hashable, Hashable]
 
 
 @dataclass(frozen=True, init=False)
 class Knowledge:
-    """Background knowledge for `pc`, `fci` and `skeleton`, by column name.
+    """Background knowledge for the searches, by column name.
+
+    In a name, * stands for any text and ? for one character, unless a column has just that name. Where a
+    pattern and a column's own name disagree, the name wins.
 
     Parameters
     ----------
@@ -54,7 +58,7 @@ class Knowledge:
 
     @classmethod
     def from_tetrad(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a Tetrad knowledge file: its sections addtemporal, forbiddirect and requiredirect."""
+        """Read a Tetrad knowledge file: its tiers, and its required and forbidden edges and groups."""
         return cls(**read_tetrad(path))
 
     @classmethod
@@ -62,7 +66,8 @@ class Knowledge:
         """Convert a `BackgroundKnowledge` of causal-learn.
 
         With the table's `columns`, causal-learn's default names X1, X2, ... stand for the first, the second
-        and so on, and rules by pattern are resolved. A pattern must match a whole name.
+        and so on, and rules by pattern are resolved. As in causal-learn, a pattern is a regular
+        expression that matches at the start of a name, so X1 also matches X10.
         """
         return cls(**read_background_knowledge(knowledge, None if columns is None else list(columns)))
 
@@ -78,25 +83,7 @@ def as_knowledge(knowledge: Any, labels: list[Hashable]) -> Knowledge:
             f"knowledge must be a Knowledge or causal-learn's BackgroundKnowledge, not {knowledge!r}. "
             "Read a file with Knowledge.from_tetrad."
         )
-    columns = {str(label): label for label in labels}
-    named = map(str, chain(*knowledge.required, *knowledge.forbidden, *knowledge.tiers))
-    if unknown := [name for name in dict.fromkeys(named) if name not in columns]:
-        hints = [_with_hint(name, list(columns)) for name in unknown]
-        raise ValueError(f"The knowledge names columns that the data lacks: {', '.join(hints)}.")
-
-    def respell(groups: Any) -> Any:
-        return [[columns[str(name)] for name in group] for group in groups]
-
-    return Knowledge(
-        required=respell(knowledge.required),
-        forbidden=respell(knowledge.forbidden),
-        tiers=respell(knowledge.tiers),
-    )
-
-
-def _with_hint(name: str, columns: list[str]) -> str:
-    close = get_close_matches(name, columns, n=1)
-    return f"{name!r} (did you mean {close[0]!r}?)" if close else repr(name)
+    return Knowledge(**resolve(knowledge.required, knowledge.forbidden, knowledge.tiers, labels))
 
 
 def _is_collection(value: Any) -> bool:
@@ -116,7 +103,7 @@ def _edges(pairs: Any, argument: str) -> tuple[Edge, ...]:
         edge = tuple(pair) if _is_collection(pair) and not isinstance(pair, Set) else ()
         if len(edge) != 2 or not _are_names(edge):
             raise TypeError(f"{form}, but it holds {pair!r}.")
-        if edge[0] == edge[1]:
+        if edge[0] == edge[1] and not (argument == "forbidden" and is_pattern(edge[0])):
             raise ValueError(f"{argument} has an edge from {edge[0]!r} to itself.")
         edges.append(edge)
     return tuple(dict.fromkeys(edges))

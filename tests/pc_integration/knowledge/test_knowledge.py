@@ -2,7 +2,6 @@ import random
 from itertools import permutations
 
 import networkx as nx
-import numpy as np
 import pytest
 from causallearn.graph.GraphNode import GraphNode
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
@@ -127,9 +126,19 @@ def test_causal_learns_knowledge_with_its_default_names():
     assert kinds(ask(pc, oracle(CHAIN), knowledge=theirs)) == {(0, 1): "-->", (1, 2): "-->"}
 
 
-def test_a_pattern_matches_whole_names():
+def test_causal_learns_knowledge_means_what_it_does_there():
+    nodes = [GraphNode(f"X{j}") for j in range(1, 13)]
     theirs = (
-        BackgroundKnowledge().add_forbidden_by_pattern("X1", "X[23]").add_node_to_tier(GraphNode("X10"), 4)
+        BackgroundKnowledge().add_forbidden_by_pattern("X1", "X[23]").add_required_by_pattern("X4", "X1$")
     )
-    ours = Knowledge.from_causallearn(theirs, np.arange(12).tolist())
-    assert ours == Knowledge(forbidden=[(0, 1), (0, 2)], tiers=[[9]])
+    for node, tier in [(4, 0), (5, 1), (6, 1), (4, 2), (7, 0), (8, 2)]:
+        theirs.add_node_to_tier(nodes[node], tier)
+    theirs.forbid_within_tier(1)
+    theirs.remove_node_from_tier(nodes[8], 2)
+    ours = Knowledge.from_causallearn(theirs, range(12))
+    tier = {node: rank for rank, members in enumerate(ours.tiers) for node in members}
+    for u, v in permutations(range(12), 2):
+        backwards = u in tier and v in tier and tier[u] > tier[v]
+        assert ((u, v) in ours.forbidden or backwards) == theirs.is_forbidden(nodes[u], nodes[v])
+        assert ((u, v) in ours.required) == theirs.is_required(nodes[u], nodes[v])
+    assert (9, 1) in ours.forbidden

@@ -119,7 +119,9 @@ def _places(part: bytes, codes: np.ndarray) -> np.ndarray:
     return places
 
 
-def _within_quotes(codes: np.ndarray, starts: np.ndarray, splits: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
+def _within_quotes(
+    codes: np.ndarray, starts: np.ndarray, splits: np.ndarray, ordinary: np.ndarray
+) -> np.ndarray:
     """The bytes after an opening quote. A line with an open quote, or one amid a cell, is struck off."""
     is_quote = codes == _QUOTE
     quotes = bits.pack(is_quote)

@@ -35,7 +35,9 @@ def as_utf8(file: IO[bytes], request: Request) -> IO[bytes]:
     while block := file.read(size):
         ends = [position for end in b"\n\r" if (position := block.find(end)) >= 0]
         request.check_line(unfinished + min(ends, default=len(block)))
-        while (block[-1] > 127 or block[-1] == ord("\r")) and len(block) < size + 200 and (more := file.read(1)):
+        while (
+            (block[-1] > 127 or block[-1] == ord("\r")) and len(block) < size + 200 and (more := file.read(1))
+        ):
             block += more  # a letter, and CRLF, stay whole
         last = block.rfind(b"\n")
         unfinished = len(block) - 1 - max(last, block.rfind(b"\r", last + 1)) + (0 if ends else unfinished)

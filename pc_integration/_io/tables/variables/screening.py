@@ -160,7 +160,9 @@ def ends_with_totals(frame: pd.DataFrame) -> bool:
             return False
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         body, last = numbers[:-1], numbers[-1]
-        if not np.isnan(last) and any(np.count_nonzero(np.abs(part) > 0) > _MANY for part in (body[:99], body)):
+        if not np.isnan(last) and any(
+            np.count_nonzero(np.abs(part) > 0) > _MANY for part in (body[:99], body)
+        ):
             telling += 1
             sums += bool(last and np.isclose(np.nansum(body), last, rtol=1e-3, atol=0))
     return sums > max(1, telling / 2)

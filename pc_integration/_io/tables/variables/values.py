@@ -65,11 +65,15 @@ def without_codes(name: str, values: pd.Series, request: Request, notes: list[st
             f"read {listing(_shown(values[named].unique()))} as missing in {count:,} of the rows of {name!r}"
         )
         values = values.mask(named)
-    numbers = values.to_numpy() if isinstance(values.dtype, np.dtype) else values.to_numpy(float, na_value=np.nan)
+    numbers = (
+        values.to_numpy() if isinstance(values.dtype, np.dtype) else values.to_numpy(float, na_value=np.nan)
+    )
     for end in (np.fmin.reduce(numbers), np.fmax.reduce(numbers)):
         if round(abs(float(end)), 2) in _USUAL_CODES and end != 9:
             others = numbers[numbers != end]
-            low, high = (float(extreme.reduce(others)) if len(others) else 0 for extreme in (np.fmin, np.fmax))
+            low, high = (
+                float(extreme.reduce(others)) if len(others) else 0 for extreme in (np.fmin, np.fmax)
+            )
             # Answers from 1 to 5 beside -9, or ages beside 999; not the last of a long tail.
             gap = max(low - end, end - high)
             if high > low and (end < 0 <= low or (gap > high - low and len(numbers) - len(others) > 1)):
