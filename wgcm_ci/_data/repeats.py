@@ -71,5 +71,6 @@ def _beyond_chance(sample: Sample, columns: Sequence[int]) -> float:
     excess = agreeing - by_chance
     if excess < max(_LEAST_SHARE * sample.size, _LEAST_PAIRS, 5 * np.sqrt(by_chance)):
         return 1.0
-    is_clear = agreeing > _TIMES_CHANCE * by_chance or agreeing > _ALL * tied
+    # A ratio or a score goes with the few values that it was made of, so those alone must agree throughout.
+    is_clear = agreeing > _ALL * tied or (len(measured) > 1 and agreeing > _TIMES_CHANCE * by_chance)
     return float(1 + 2 * agreeing / sample.size) if is_clear else 1.0

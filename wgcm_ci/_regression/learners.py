@@ -51,6 +51,10 @@ def from_estimator(given: Given) -> Model:
             # An unseeded estimator would draw from the caller's global generator, and differ each run.
             unseeded = [k for k, v in model.get_params().items() if k.endswith("random_state") and v is None]
             model.set_params(**dict.fromkeys(unseeded, seed % 2**31))
+            # So would a splitter such as KFold(shuffle=True), whose seed is no parameter. It is our copy.
+            for value in model.get_params().values():
+                if hasattr(value, "get_n_splits") and getattr(value, "random_state", 0) is None:
+                    value.random_state = seed % 2**31
         model.fit(features.copy(), target.copy())
 
         def predict(new: np.ndarray) -> np.ndarray:

@@ -11,7 +11,9 @@ import numpy as np
 from ..._data import Grouping, Sample
 from .spectrum import make_spectrum
 
-_BLOCKS = 9
+_BLOCKS = 5
+_BLOCKS_IF_SORTED = 21
+_LAGS = 4
 _SHORTEST_BLOCK = 25
 _LEAST_CORRELATION = 0.05
 _STANDARD_ERRORS = 2.5  # both sides must reach them, so chance passes once in thousands
@@ -27,11 +29,20 @@ def are_alike(sample: Sample, first: np.ndarray, second: np.ndarray, tested: tup
     if tested[0] in keys or tested[1] in keys:
         return False
     both = np.array([first, second])
+    blocks = _BLOCKS
     for j in keys:
-        if (codes := sample.variable(j).codes) is not None:
+        column = sample.columns[j]
+        values, codes = np.unique(column.values[sample.rows], return_inverse=True)
+        if column.kind != "continuous":
             both -= np.array([(np.bincount(codes, row) / np.bincount(codes))[codes] for row in both])
-    local = _local_correlations(both)
-    return bool(np.abs(local).min() > bar and local.prod() > 0)
+        elif column.missing or np.ptp(np.diff(values)) > 1e-9:  # a measurement, and no running number
+            blocks = _BLOCKS_IF_SORTED
+    local = _local_correlations(both, blocks)
+    # Groups show at several lags, whose mean is steadier.
+    lasting = np.median(local.mean(axis=0), axis=1)
+    nearest = np.median(local[0], axis=1)
+    is_lasting = lasting.min() > max(_LEAST_CORRELATION, bar / math.sqrt(_LAGS))
+    return bool(is_lasting or (np.abs(nearest).min() > bar and nearest.prod() > 0))
 
 
 def serial_effect(sample: Sample, first: np.ndarray, second: np.ndarray) -> float:
@@ -44,18 +55,19 @@ def _sorted_by(sample: Sample) -> tuple[int, ...]:
     """Categories are numbered as they appear, so they count as sorted if each one's rows are together."""
     keys = []
     for j, column in enumerate(sample.columns):
-        steps = np.diff(column.values[sample.rows])
-        if steps.any() and ((steps >= 0).all() or (steps <= 0).all()):
+        values = column.values[sample.rows]
+        steps = np.diff(values[~np.isnan(values)])
+        if 2 * len(steps) > sample.size and steps.any() and ((steps >= 0).all() or (steps <= 0).all()):
             keys.append(j)
     return tuple(keys)
 
 
-def _local_correlations(rows: np.ndarray) -> np.ndarray:
-    """Of each row's neighbouring elements: the median over the blocks."""
-    count = min(max(rows.shape[1] // _SHORTEST_BLOCK, 1), _BLOCKS)
+def _local_correlations(rows: np.ndarray, count: int) -> np.ndarray:
+    """Autocorrelations by lag, row and block."""
+    count = min(max(rows.shape[1] // _SHORTEST_BLOCK, 1), count)
     length = rows.shape[1] // count
     blocks = rows[:, : count * length].reshape(len(rows), count, length)
     line = np.arange(length) - (length - 1) / 2
     blocks = blocks - blocks.mean(axis=2, keepdims=True) - (blocks @ line / (line @ line))[..., None] * line
-    correlations = (blocks[..., 1:] * blocks[..., :-1]).sum(axis=2) / ((blocks * blocks).sum(axis=2) + 1e-12)
-    return np.median(correlations, axis=1) + 2 / length  # the bias from taking out the line
+    sums = np.array([(blocks[..., lag:] * blocks[..., :-lag]).sum(axis=2) for lag in range(1, _LAGS + 1)])
+    return sums / ((blocks * blocks).sum(axis=2) + 1e-12) + 2 / length  # the bias from taking out the line
