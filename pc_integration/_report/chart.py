@@ -79,15 +79,15 @@ def chart_of(outline: Outline | None) -> Chart | None:
 def _ticks(low: float, high: float, is_whole: bool = False) -> list[tuple[float, str]]:
     places = np.asarray(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10], integer=is_whole).tick_values(low, high))
     places[np.abs(places) < 1e-9 * (high - low)] = 0
-    return [(place, _number(place, 6)) for place in places if low <= place <= high]
+    return [(place, _number(place, 10)) for place in places if low <= place <= high]
 
 
 def _number(value: float, digits: int) -> str:
     rounded = float(f"{value:.{digits}g}")
     for least, unit, suffix in ((1e6, 1e6, "M"), (1e4, 1e3, "k")):
-        if least <= abs(rounded) < 1e10:
+        if least <= abs(rounded) < 1e10 and rounded % (unit / 10) == 0:
             return f"{rounded / unit:g}{suffix}"
-    return f"{rounded:g}"
+    return f"{rounded:.10g}"
 
 
 def _short(text: str) -> str:

@@ -6,18 +6,18 @@ coefficient of variation v, the share is 1 - 1 / (1 + v)^2. Both are 1 - exp(-2 
 Gaussian (Linfoot, 1957), the second if its scale is log-normal, so the two can be compared.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._data import Given, Variable, indicators, kurtosis
+from .._data import Given, indicators, kurtosis
 from .._engine import Engine
-from .._regression import LINEAR, SPLINE, first_rung, suits_smoother
 from .._runtime import single_thread
 from .levels import bins_of, has_order, in_units
 from .outline import Outline, outline_of
-from .terms import Effect, Terms, functions_of
+from .projection import functions_of, residuals_on
+from .terms import Effect, Terms
 
 Trend = Literal["increasing", "decreasing", "non-monotone", "spread", "categories"]
 
@@ -55,7 +55,7 @@ def _relate(given: Given, x: int, y: int) -> Relation:
     if residuals.var() < 1e-12 * targets.var():
         return nothing
     functions = functions_of(cause)
-    left = given.cached(("functions", x), lambda: _regression(given)(functions), is_fit=True)
+    left = given.cached(("functions", x), lambda: residuals_on(given, functions), is_fit=True)
     terms = Terms(given, cause, left)
     mean = terms.effect(residuals)
     spread = 0.0
@@ -73,25 +73,16 @@ def _relate(given: Given, x: int, y: int) -> Relation:
     return Relation(float(share**0.5), trend, outline_of(sample, x, y, targets, adjusted, mean.modifier))
 
 
-def _regression(given: Given) -> Callable[[np.ndarray], np.ndarray]:
-    """The tests' first rung; but the smoother for a learner, which would be trained for a dozen functions."""
-    rung = first_rung(given)
-    if not rung.exact and rung is not LINEAR:
-        rung = SPLINE if suits_smoother(given) else rung
-    return lambda rows: rung.on(given).fit(rows).residuals
-
-
 def _targets(given: Given, y: int) -> tuple[np.ndarray, np.ndarray]:
     """Y as rows of numbers that rise with it, or as its commonest categories; and their residuals on Z."""
-    variable: Variable = given.sample.variable(y)
-    regress = _regression(given)
+    variable = given.sample.variable(y)
     if variable.is_nominal and variable.levels > 2:
         targets = indicators(variable, min(variable.levels, _MOST_CATEGORIES))
     else:
         targets = (in_units(given.sample, y)[0] if variable.is_nominal else variable.values)[None]
-    residuals = regress(targets)
+    residuals = residuals_on(given, targets)
     if variable.axis is not variable.values and (tails := kurtosis(residuals[0])) > _HEAVY_RESIDUAL:
-        compressed = regress(variable.axis[None])
+        compressed = residuals_on(given, variable.axis[None])
         if kurtosis(compressed[0]) < tails:
             return variable.axis[None], compressed
     return targets, residuals
@@ -100,7 +91,7 @@ def _targets(given: Given, y: int) -> tuple[np.ndarray, np.ndarray]:
 def _spread(given: Given, terms: Terms, left: np.ndarray, noise: np.ndarray) -> float:
     """1 - 1 / (1 + v)^2, from the regression of the noise's size; 0 unless that is clear."""
     sizes = np.minimum(np.abs(noise), np.quantile(np.abs(noise), 0.99))
-    residuals = _regression(given)(sizes)
+    residuals = residuals_on(given, sizes)
     effect = terms.effect(residuals)
     if not effect.is_clear:
         return 0.0

@@ -11,33 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._data import Given, Variable, indicators
+from .._data import Given, Variable
 from .._statistic import design_effect
-from .levels import mid_ranks
+from .projection import functions_of
 
-_WAVES = 12
-_MOST_CATEGORIES = 64
 _INTERACTING = 3  # functions of each of two columns
 _MOST_FOR_TRIPLES = 6  # columns of Z
 _ENTRY = 5.0  # added to the BIC's price of any terms, since several sets of them are tried
 _LENIENT = 3.0  # a term's price once a stage is worth entering; the BIC's would understate small tables
 _RIDGE = 1e-9  # so that a function which Z or other functions determine gets no coefficient
-
-
-def functions_of(variable: Variable) -> np.ndarray:
-    """Standardised, and from plain to intricate: categories, or the line and then cosines."""
-    if variable.is_nominal:
-        rows = indicators(variable, min(variable.levels - 1, _MOST_CATEGORIES))
-    else:
-        axis = variable.axis
-        # Between ranks, which starve the tails, and values, which starve the bulk.
-        angle = np.pi / 2 * (mid_ranks(axis) + (axis - axis.min()) / np.ptp(axis))
-        lines = [axis] if axis is variable.values else [axis, variable.values]
-        waves = np.cos(np.arange(1, _WAVES + 1)[:, None] * angle)
-        rows = np.array([*lines, waves[1], waves[0], waves[2], axis * axis, *waves[3:]])
-        rows = rows[: variable.levels - 1]
-    rows = rows - rows.mean(axis=1, keepdims=True)
-    return rows / np.maximum(rows.std(axis=1, keepdims=True), 1e-6)
 
 
 class Effect(NamedTuple):

@@ -126,3 +126,13 @@ def test_bad_arguments(table):
         strengths(nx.DiGraph([("a", "b")]), table, test="fisherz")
     with pytest.raises(TypeError, match="networkx"):
         strengths(table, table)
+
+
+def test_many_parents_are_adjusted_for_too():
+    rng = np.random.default_rng(0)
+    causes = rng.normal(size=(1000, 8)) + rng.normal(size=(1000, 1))
+    causes[:, 0] -= causes[:, 1:].mean(axis=1)
+    data = np.column_stack([causes, causes @ np.linspace(-1, 1, 8) + rng.normal(size=1000)])
+    found = strengths(nx.DiGraph((j, 8) for j in range(8)), data)["strength"]
+    expected = [partial_correlation(data, j, 8, [k for k in range(8) if k != j]) for j in range(8)]
+    assert list(found) == pytest.approx(np.abs(expected), abs=0.03)
