@@ -15,6 +15,11 @@ from .table import as_series, check_indexes
 
 FEWEST_GROUPS = 10  # with fewer, the t law of their sums is not to be trusted
 _STRETCHES = 20
+# Those that pandas does not guess.
+_OTHER_FORMATS = [
+    *(mark.join([*parts, "%y"]) for mark in "/.-" for parts in (("%d", "%m"), ("%m", "%d"))),
+    *("%d-%b-%y", "%b %Y", "%B %Y", "%b-%y", "%m/%Y", "%H:%M", "%H:%M:%S"),
+]
 
 
 class Grouping(NamedTuple):
@@ -133,15 +138,10 @@ def _time_ranks(series: pd.Series) -> np.ndarray:
 
 def _ranks_of_texts(texts: pd.Series) -> np.ndarray:
     """Numbers, or dates in one format. Day and month may come in either order, if the dates tell which."""
-    from pandas.tseries.api import guess_datetime_format
-
-    with warnings.catch_warnings(action="ignore"):  # pandas warns where dayfirst cannot apply
-        guesses = {guess_datetime_format(texts.iloc[0], dayfirst=first) for first in (False, True)} - {None}
-    short = [f"{a}{mark}{b}{mark}%y" for mark in "/.-" for a, b in (("%d", "%m"), ("%m", "%d"))]
-    others = [*short, "%d-%b-%y", "%b %Y", "%b-%y", "%m/%Y", "%H:%M", "%H:%M:%S"]
     if (numbers := pd.to_numeric(texts, errors="coerce")).notna().all():
-        return np.unique(numbers.to_numpy(), return_inverse=True)[1]
-    for formats in (["ISO8601"], guesses, others):
+        return pd.factorize(numbers, sort=True)[0]
+    unread = texts
+    for formats in (["ISO8601"], _guessed_formats(texts.iloc[0]), _OTHER_FORMATS):
         readings = [pd.to_datetime(texts, format=each, errors="coerce", utc=True) for each in formats]
         orders = [pd.factorize(dates, sort=True)[0] for dates in readings if dates.notna().all()]
         if any(not np.array_equal(order, orders[0]) for order in orders):
@@ -151,14 +151,16 @@ def _ranks_of_texts(texts: pd.Series) -> np.ndarray:
             )
         if orders:
             return orders[0]
-    unread = min(
-        (
-            texts[pd.to_datetime(texts, format=each, errors="coerce", utc=True).isna()]
-            for each in ("ISO8601", *guesses)
-        ),
-        key=len,
-    )
+        unread = min([unread, *(texts[dates.isna()] for dates in readings)], key=len)
     raise ValueError(
-        f"time holds {unread.iloc[0]!r}, which cannot be read as a date like the others, or as a number. "
+        f"time holds {unread.iloc[0]!r}, which is no number, and no date in a format that all share. "
         "Write dates as 2024-12-31, or give numbers that order the rows."
     )
+
+
+def _guessed_formats(text: str) -> list[str]:
+    from pandas.tseries.api import guess_datetime_format
+
+    with warnings.catch_warnings(action="ignore"):  # pandas warns where dayfirst cannot apply
+        guesses = [guess for first in (False, True) if (guess := guess_datetime_format(text, dayfirst=first))]
+    return sorted({*guesses, *(guess.replace("%B", "%b") for guess in guesses)})  # "May" is both

@@ -2,33 +2,33 @@
 
 import math
 
-from .._data import copies_per_row
+from .._data import Sample, copies_per_row
 from .._statistic import NO_REJECTION, Outcome, are_alike, serial_effect, too_little_information
 
 _HARMLESS = 1.2  # a design effect that takes a level of 0.05 to 0.07
 _CONVINCING = 3.5  # T, once the design effect is taken out; p is 0.0005
 
 
-def with_doubts_of_rows(outcome: Outcome, tested: tuple[int, ...]) -> Outcome:
-    """`tested` are the columns of X, Y and Z."""
-    sample, doubt = outcome.given.sample, ""
+def with_doubts_of_rows(outcome: Outcome, sample: Sample, tested: tuple[int, ...]) -> Outcome:
+    """`tested` are the columns of X, Y and Z, and `sample` the rows complete in them, before any split."""
+    doubt = ""
     if outcome.driver and sample.grouping is not None:
-        doubt = too_little_information(sample, outcome.x, outcome.y)
+        doubt = too_little_information(sample, outcome.given.sample, outcome.x, outcome.y)
     elif outcome.driver and outcome.pvalue <= NO_REJECTION:
-        doubt = _undeclared(outcome, tested)
+        doubt = _undeclared(outcome, sample, tested)
     if not doubt:
         return outcome
     return outcome._replace(reason=f"{doubt}. Also, {outcome.reason}" if outcome.reason else doubt)
 
 
-def _undeclared(outcome: Outcome, tested: tuple[int, ...]) -> str:
+def _undeclared(outcome: Outcome, sample: Sample, tested: tuple[int, ...]) -> str:
     def could_explain(effect: float) -> bool:
         # Dependent rows also look like misfit, and then this is the likelier reason.
         return effect > _HARMLESS and (
             bool(outcome.reason) or outcome.strength < _CONVINCING * math.sqrt(effect)
         )
 
-    if could_explain(copies := copies_per_row(outcome.given.sample, tested)):
+    if could_explain(copies := copies_per_row(sample, tested)):
         return (
             f"rows are repeated beyond chance, about {copies:.1f} times each, which could explain the "
             "rejection; drop the copies, or pass groups= with what identifies the original row"

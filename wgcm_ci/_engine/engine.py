@@ -111,8 +111,9 @@ class Engine:
             xs, ys = ys, xs
         batch = {} if batch is None or not self.cache.budget else batch
         with single_thread():
-            outcome = run_variant(self._everything.complete_in(xs + ys + zs), xs, ys, zs, floor, batch)
-            outcome = with_doubts_of_rows(outcome, xs + ys + zs)
+            sample = self._everything.complete_in(xs + ys + zs)
+            outcome = run_variant(sample, xs, ys, zs, floor, batch)
+            outcome = with_doubts_of_rows(outcome, sample, xs + ys + zs)
         self.store.put(key, _answer(outcome))
         if outcome.determined and zs:
             self._warn_determined(outcome.determined, key[2])

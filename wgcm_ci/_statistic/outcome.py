@@ -55,7 +55,8 @@ def evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weigh
         return outcome
     pvalue = min(1.0, 2 * min(pooled.pvalue, outcome.pvalue))
     # Where nothing is found, it is the pooled levels that had the rows to find it.
-    return (pooled if pooled.pvalue < outcome.pvalue or pvalue > NO_REJECTION else outcome)._replace(pvalue=pvalue)
+    is_pooled = pooled.pvalue < outcome.pvalue or pvalue > NO_REJECTION
+    return (pooled if is_pooled else outcome)._replace(pvalue=pvalue)
 
 
 def _pooled(outcome: Outcome) -> Outcome | None:
@@ -66,7 +67,8 @@ def _pooled(outcome: Outcome) -> Outcome | None:
         return None
     j, side = max(found, key=lambda each: sample.variable(each[0]).levels)
     own, other = sides[side], sides[1 - side]
-    scores = pooled_scores(sample, j, other)
+    if (scores := pooled_scores(sample, j, other)) is None:
+        return None
     ratios = ndtr(-scores) / other.priors
     k = int(ratios.argmin())
     if many_levels(sample, other) is not None and len({label[0] for label in other.labels}) == 1:

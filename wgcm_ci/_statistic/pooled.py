@@ -27,13 +27,15 @@ def many_levels(sample: Sample, side: Residuals) -> int | None:
     return j if j is not None and sample.variable(j).levels > _MANY_LEVELS else None
 
 
-def pooled_scores(sample: Sample, j: int, other: Residuals) -> np.ndarray:
-    """A one-sided normal score for each feature of the other side, against the levels of column j."""
+def pooled_scores(sample: Sample, j: int, other: Residuals) -> np.ndarray | None:
+    """A one-sided normal score for each feature of the other side; None if column j leaves no pairs."""
     codes, rows = np.asarray(sample.variable(j).codes), other.rows
     if (units := sample.units()) is not None:
         # Rows of one group or stretch may be alike anyway, so they enter as one.
         cells, cell = np.unique(codes * (units.max() + 1) + units, return_inverse=True)
         codes, rows = cells // (units.max() + 1), _sums(cell, rows) / np.sqrt(np.bincount(cell))
+    if np.bincount(codes).max() < 2:
+        return None
     total, second, third = _cumulants(codes, rows)
     if (k := many_levels(sample, other)) is not None:
         # The indicators are as thin as the levels, so they are pooled too. That they exclude each other at

@@ -26,13 +26,18 @@ def rare_scores(sample: Sample, x: Residuals, y: Residuals) -> tuple[np.ndarray,
     (x_variances, x_skews), (y_variances, y_skews) = _moments(x), _moments(y)
     variance = (x_variances @ y_variances.T / (1 - np.minimum.outer(x.leverage, y.leverage)))[chosen] + 1e-300
     sums = (x.rows @ y.rows.T)[chosen]
-    expected = np.minimum(variance / (np.outer(x_skews, y_skews)[chosen] ** 2 + 1e-300), _LARGEST_COUNT)
-    distance = np.abs(sums) * np.sqrt(expected / variance)
-    # Both tails. gammainc(k, mean) is the chance of k or more, and at k + 1/2 it counts half of k's own.
-    slack = np.maximum(1 - _SMALL_COUNT / expected, 0) / 2
-    above, below = expected + distance + slack, expected - distance - slack + 1
-    tails = gammainc(above, expected) + gammaincc(np.maximum(below, 1e-300), expected)
+    steps = np.outer(x_skews, y_skews)[chosen]
+    expected = np.minimum(variance / (steps * steps + 1e-300), _LARGEST_COUNT)
+    tails = _both_tails(expected, np.abs(sums) * np.sqrt(expected / variance), sums * steps > 0)
     return chosen, np.sign(sums) * -ndtri(np.clip(tails, 1e-300, 1) / 2)
+
+
+def _both_tails(expected: np.ndarray, distance: np.ndarray, is_above: np.ndarray) -> np.ndarray:
+    """gammainc(k, mean) is the chance of k or more. At k + 1/2, it counts half of k's own."""
+    own = np.maximum(1 - _SMALL_COUNT / expected, 0) / 2
+    upper = gammainc(expected + distance + np.where(is_above, own, 0.5), expected)
+    lower = gammaincc(np.maximum(expected - distance + 1 - np.where(is_above, 0.5, own), 1e-300), expected)
+    return upper + np.where(is_above & (distance > expected), 0, lower)
 
 
 def _is_two_valued(sample: Sample, side: Residuals) -> list[bool]:

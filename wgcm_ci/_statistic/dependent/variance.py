@@ -97,24 +97,28 @@ def _first_factors(
             yield j, part, row * own
 
 
-def too_little_information(sample: Sample, x: Residuals, y: Residuals) -> str:
-    """Why the groups or the series cannot carry a test, or ""."""
-    grouping = sample.grouping
+def too_little_information(whole: Sample, tested: Sample, x: Residuals, y: Residuals) -> str:
+    """Why the groups or the series cannot carry a test, or "". The residuals are on `tested`."""
+    grouping, count = whole.grouping, len(_spectrum(whole).starts)
     assert grouping is not None
     if grouping.by_group:
         if (effective := grouping.effective_groups) >= FEWEST_GROUPS:
             return ""
-        count = len(_spectrum(sample).starts)
-        worth = f", so unequal that they are worth {effective:.0f}" if round(effective) < count else ""
+        worth = f", so unequal that they are worth {int(effective)}" if count >= FEWEST_GROUPS else ""
         return (
             f"too few groups: {count}{worth}, where groups= needs {FEWEST_GROUPS}; "
             "bring more, or drop groups= and condition on the group as a category"
         )
-    effect = _spectrum(sample).design_effect(x.rows, y.rows)
-    if effect > _MEMORY and sample.size / effect < _FEWEST_EFFECTIVE_ROWS:
+    if count < FEWEST_GROUPS:
         return (
-            f"the memory is too long for the series: its {sample.size:,} rows are worth about "
-            f"{sample.size / effect:.0f} independent ones; bring a longer series, remove trends, or test "
+            f"too few times: {count}, where time= needs {FEWEST_GROUPS}; if the same people or sites were "
+            "measured each time, pass those as groups=, or else condition on the time as a category"
+        )
+    effect = _spectrum(tested).design_effect(x.rows, y.rows)
+    if effect > _MEMORY and whole.size / effect < _FEWEST_EFFECTIVE_ROWS:
+        return (
+            f"the memory is too long for the series: its {whole.size:,} rows are worth about "
+            f"{whole.size / effect:.0f} independent ones; bring a longer series, remove trends, or test "
             "the changes from one time to the next"
         )
     return ""
