@@ -1,12 +1,15 @@
-"""One test on one sample: climb from cheap regressions to strong ones while misfit could explain it."""
+"""One test on one sample: climb from cheap regressions to strong ones while misfit could explain it.
+
+Only the two features behind the strongest evidence climb, and one at a time: one good fit removes the bias.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from .._data import Given
-from .._regression import Rung, first_rung
-from .._statistic import NO_REJECTION, Outcome, Residuals, Weights, evaluate, too_few_rows
+from .._regression import Rung, first_rung, next_rung
+from .._statistic import NO_REJECTION, Label, Outcome, Residuals, Weights, evaluate, too_few_rows
 from .misfit import could_explain
 from .residuals import residuals_of
 
@@ -30,35 +33,33 @@ def climb(
     make_weights: Callable[[Residuals, Residuals], Weights],
     floor: float = 0.0,
 ) -> Outcome:
-    """A rejection must survive every rung that is tried, so the largest p-value stands."""
-
-    def attempt(rung: Rung, x_rung: Rung, y_rung: Rung) -> Outcome:
-        x, y = residuals_of(given, xs, x_rung), residuals_of(given, ys, y_rung)
-        if not len(x.rows) or not len(y.rows):
-            return _nothing_left(given, rung.name, x, y, ys if len(x.rows) else xs)
-        return evaluate(given, rung.name, x, y, make_weights(x, y), min(floor, NO_REJECTION))
-
+    """A rejection must survive every fit that is tried, so the largest p-value stands."""
+    first = top = first_rung(given)
+    raised: dict[Label, Rung] = {}
     tried: list[Outcome] = []
-    below, rung = None, first_rung(given)
+    below = 0  # how many of those were tried before the top rung was reached
     while True:
-        if below is not None and not below.searches:
-            # One good fit removes the bias. If that leaves T as it was, the costlier fit can be spared.
-            is_x_simpler = tried[-1].x.leverage.sum() <= tried[-1].y.leverage.sum()
-            half = attempt(rung, rung, below) if is_x_simpler else attempt(rung, below, rung)
-            if (
-                half.driver
-                and not _has_fallen(tried[-1], half, _SLIGHT_FALL)
-                and not _is_suspect(half, _ALARM)
-            ):
-                return _weakest([*tried, half], too_few_rows(half))
-        tried.append(outcome := attempt(rung, rung, rung))
-        if not outcome.driver:
-            return outcome
-        if outcome.pvalue > NO_REJECTION or rung.exact or _is_settled(tried, rung):
+        x, y = residuals_of(given, xs, first, raised), residuals_of(given, ys, first, raised)
+        if not len(x.rows) or not len(y.rows):
+            return _nothing_left(given, top.name, x, y, ys if len(x.rows) else xs)
+        outcome = evaluate(given, top.name, x, y, make_weights(x, y), min(floor, NO_REJECTION))
+        tried.append(outcome)
+        if outcome.pvalue > NO_REJECTION or first.exact:
             return _weakest(tried, too_few_rows(outcome))
-        if rung.successor is None:
+        # The feature on the lower rung is next, or else the one with the simpler law.
+        i, j, _ = outcome.driver
+        (label, _), (other, _) = sorted(
+            [(x.labels[i], x.leverage[i]), (y.labels[j], y.leverage[j])],
+            key=lambda side: (raised.get(side[0], first).height, side[1]),
+        )
+        rung = raised.get(label, first)
+        if raised.get(other, first).exact or _is_settled(tried, below, rung, top):
+            return _weakest(tried, too_few_rows(outcome))
+        if (higher := next_rung(given, rung)) is None:
             return _weakest(tried, _MISFIT)
-        below, rung = rung, rung.successor
+        raised[label] = higher
+        if higher.height > top.height:
+            top, below = higher, len(tried)
 
 
 def _weakest(tried: list[Outcome], reason: str) -> Outcome:
@@ -66,31 +67,28 @@ def _weakest(tried: list[Outcome], reason: str) -> Outcome:
     return outcome._replace(reason=reason) if reason else outcome
 
 
-def _is_settled(tried: list[Outcome], rung: Rung) -> bool:
-    """Whether the latest rejection can be believed."""
+def _is_settled(tried: list[Outcome], below: int, lower: Rung, top: Rung) -> bool:
+    """Whether the latest rejection can be believed. One of its features is only on the rung `lower`."""
     outcome = tried[-1]
-    # Trees fit some noise too, which hides their misfit from the check and lowers any T a little.
-    if rung.hides_misfit and _has_fallen(tried[-2], outcome, 2 * _SLIGHT_FALL):
+    if not below:
+        return not could_explain(outcome, _FIRST_ALARM if top.successor and not top.searches else _ALARM)
+    if top.hides_misfit:
+        # Trees fit some noise too, which hides their misfit from the check and lowers any T a little.
+        if _has_fallen(tried[below - 1], outcome, 2 * _SLIGHT_FALL):
+            return False
+    elif lower is not top and _has_fallen(tried[below - 1], outcome, _SLIGHT_FALL):
         return False
     if outcome.strength < tried[0].strength - _DECISIVE / 2:
         # Misfit was real. A fit that took many functions leaves a bias of up to their number over sqrt(n).
-        shared = min(tried[1].x.leverage[0], tried[1].y.leverage[0])
-        bias = shared * np.sqrt(outcome.given.sample.size)
+        splines = tried[below - 1] if top.hides_misfit else outcome
+        bias = min(splines.x.leverage.max(), splines.y.leverage.max()) * np.sqrt(outcome.given.sample.size)
         if bias > _BEARABLE_BIAS and outcome.strength < min(_MARGINAL + bias / 2, _DECISIVE):
             return False
-    return not _is_suspect(outcome, _FIRST_ALARM if rung.successor and not rung.searches else _ALARM)
+    return not could_explain(outcome, _ALARM)
 
 
 def _has_fallen(before: Outcome, after: Outcome, margin: float) -> bool:
     return after.strength < min(before.strength - margin, max(_DECISIVE, before.strength / 2))
-
-
-def _is_suspect(outcome: Outcome, chance: float) -> bool:
-    x, y, weights = outcome.x, outcome.y, outcome.weights
-    assert weights is not None
-    i, j, k = outcome.driver
-    weighted = x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k]
-    return could_explain(outcome.given, x, y, weighted, y.rows[j], outcome.statistics[i, j, k], chance)
 
 
 def _nothing_left(given: Given, rung: str, x: Residuals, y: Residuals, empty: tuple[int, ...]) -> Outcome:

@@ -1,12 +1,17 @@
-"""The features of a variable, each with its regression on Z removed by one rung."""
+"""The features of a variable, each with its regression on Z removed by a rung."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from .._data import Given, Variable, fit_order, kurtosis
-from .._regression import LINEAR, SPLINE, Fit, Regression, Rung, cell_means, suits_smoother
+from .._regression import LINEAR, SPLINE, Fit, Rung, cell_means, suits_smoother
 from .._statistic import (
     TRANSFORM_PRIORS,
     TRANSFORMS,
+    Label,
     Residuals,
     decorrelated,
     has_many_ties,
@@ -22,19 +27,43 @@ _HEAVY_RESIDUAL = 10.0  # kurtosis from which the compressed scale is tried
 _WELL_EXPLAINED = 0.02  # share of the variance that is left
 
 
-def residuals_of(given: Given, columns: tuple[int, ...], rung: Rung) -> Residuals:
-    parts = [given.cached((j, rung.name), lambda j=j: _compute(given, j, rung), is_fit=True) for j in columns]  # type: ignore[misc]
+Raised = Mapping[Label, Rung]
+"""The features that have climbed, each with its rung."""
+
+
+class _Mean(NamedTuple):
+    """The regression of a continuous variable itself."""
+
+    residual: np.ndarray
+    leverage: float
+    relevant: tuple[int, ...]
+    is_compressed: bool
+
+
+def residuals_of(
+    given: Given, columns: tuple[int, ...], rung: Rung, raised: Raised | None = None
+) -> Residuals:
+    parts = []
+    for j in columns:
+        own = dict(sorted(item for item in raised.items() if item[0][0] == j)) if raised else {}
+        key = j, rung.name, *((label, higher.name) for label, higher in own.items())
+        parts.append(given.cached(key, partial(_compute, given, j, rung, own), is_fit=True))
     return parts[0] if len(parts) == 1 else stack(parts)
 
 
-def _compute(given: Given, j: int, rung: Rung) -> Residuals:
+def _compute(given: Given, j: int, rung: Rung, raised: Raised) -> Residuals:
     sample = given.sample
-    variable, model = sample.variable(j), rung.on(given)
+    variable = sample.variable(j)
     is_extended = sample.options.variant == "extended"
     if is_extended and variable.kind == "continuous" and not has_many_ties(variable):
-        return _transformed(given, j, variable, model, rung)
+        return _transformed(given, j, variable, rung, raised)
     targets, labels, priors = plain_targets(variable, j, is_extended)
-    fit = model.fit(targets)
+    fit = rung.on(given).fit(targets)
+    for label, higher in raised.items():
+        # A feature that is made of all the targets takes them all up.
+        for k in [labels.index(label)] if label in labels else range(len(labels)):
+            refit = partial(higher.on(given).fit, targets[k, None])
+            fit = _with_row(fit, k, given.cached((labels[k], higher.name), refit))
     residuals = fit.residuals
     alive = np.einsum("ij,ij->i", residuals, residuals) > _ZERO * sample.size * targets.var(axis=1) + 1e-200
     fitted, residuals = (targets - residuals)[alive], residuals[alive]
@@ -55,23 +84,39 @@ def _compute(given: Given, j: int, rung: Rung) -> Residuals:
     )
 
 
-def _transformed(given: Given, j: int, variable: Variable, model: Regression, rung: Rung) -> Residuals:
+def _with_row(fit: Fit, k: int, better: Fit) -> Fit:
+    fit.residuals[k], fit.leverage[k] = better.residuals[0], better.leverage[0]
+    return fit._replace(relevant=tuple(dict.fromkeys(better.relevant + fit.relevant)))
+
+
+def _transformed(given: Given, j: int, variable: Variable, rung: Rung, raised: Raised) -> Residuals:
     """Regress, transform the residual, and regress the transforms."""
     rows = given.sample.size
-    target, first = _on_the_better_scale(given, variable, model, rung)
-    residual = first.residuals[0]
+    labels = tuple((j, template, -1) for template in TRANSFORMS)
+    if higher := raised.get(labels[0]):
+        first = given.cached((labels[0], higher.name), partial(_on_the_better_scale, given, variable, higher))
+    else:
+        first = _on_the_better_scale(given, variable, rung)
+    residual, target = first.residual, variable.axis if first.is_compressed else variable.values
     if residual @ residual <= _ZERO * rows:
         none = np.empty(0)
         return Residuals(np.empty((0, rows)), (), none, none, none, None, None, (), (j,))
-    fitted = target - residual
-    second = model.fit(transforms(residual), fitted)
+    fitted, targets = target - residual, transforms(residual)
+    second = rung.on(given).fit(targets, fitted)
+    # The first transform is nearly the residual itself, which leaves a second search nothing to find.
+    if again := [k for k, label in enumerate(labels) if label in raised and (k or raised[label].exact)]:
+        # As the features will be, lest one take back the misfit of those before it.
+        apart = decorrelated(targets - targets.mean(axis=1, keepdims=True))
+        for k in again:
+            if k < len(apart):
+                second = _with_row(second, k, raised[labels[k]].on(given).fit(apart[k, None], fitted))
     features = decorrelated(second.residuals)
     count = len(features)
     leverage = second.leverage[:count]
-    leverage[0] = max(leverage[0], first.leverage[0])
+    leverage[0] = max(leverage[0], first.leverage)
     return Residuals(
         features,
-        tuple((j, template, -1) for template in TRANSFORMS[:count]),
+        labels[:count],
         TRANSFORM_PRIORS[:count],
         leverage,
         np.array([rows] * count),
@@ -82,22 +127,24 @@ def _transformed(given: Given, j: int, variable: Variable, model: Regression, ru
     )
 
 
-def _on_the_better_scale(
-    given: Given, variable: Variable, model: Regression, rung: Rung
-) -> tuple[np.ndarray, Fit]:
-    """A heavy-tailed variable as it is or compressed, whichever leaves the lighter residual; and its fit."""
+def _on_the_better_scale(given: Given, variable: Variable, rung: Rung) -> _Mean:
+    """A heavy-tailed variable as it is or compressed, whichever leaves the lighter residual."""
     values, axis = variable.values, variable.axis
+
+    def regress(target: np.ndarray, on: Rung = rung) -> _Mean:
+        fit = on.on(given).fit(target[None])
+        return _Mean(fit.residuals[0], fit.leverage[0], fit.relevant, target is not values)
+
     if axis is not values and rung.searches:
         # A search would chase every outlier, so it gets the raw scale only if Z seems to explain them.
-        rough = (SPLINE if suits_smoother(given) else LINEAR).on(given).fit(values[None])
-        if rough.residuals.var() > _WELL_EXPLAINED and kurtosis(rough.residuals[0]) > _HEAVY_RESIDUAL:
-            return axis, model.fit(axis[None])
-    fit = model.fit(values[None])
-    if axis is values or (tails := kurtosis(fit.residuals[0])) <= _HEAVY_RESIDUAL:
-        return values, fit
-    compressed = model.fit(axis[None])
-    is_lighter = kurtosis(compressed.residuals[0]) < tails and not _is_near(values, fit.residuals[0])
-    return (axis, compressed) if is_lighter else (values, fit)
+        rough = regress(values, SPLINE if suits_smoother(given) else LINEAR).residual
+        if rough.var() > _WELL_EXPLAINED and kurtosis(rough) > _HEAVY_RESIDUAL:
+            return regress(axis)
+    raw = regress(values)
+    if axis is values or (tails := kurtosis(raw.residual)) <= _HEAVY_RESIDUAL:
+        return raw
+    compressed = regress(axis)
+    return compressed if kurtosis(compressed.residual) < tails and not _is_near(values, raw.residual) else raw
 
 
 def _is_near(target: np.ndarray, residual: np.ndarray) -> bool:

@@ -2,5 +2,5 @@
 
 from .cells import cell_means
 from .fit import Fit, Regression
-from .rungs import LINEAR, SPLINE, Rung, first_rung
+from .rungs import LINEAR, SPLINE, Rung, first_rung, next_rung
 from .smoother import suits_smoother

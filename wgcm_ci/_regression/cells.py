@@ -1,4 +1,4 @@
-"""Cell means: the exact regression on discrete columns, or on none."""
+"""Cell means: the exact regression on columns with few distinct rows, or on none."""
 
 import numpy as np
 
@@ -9,16 +9,23 @@ _ROWS_A_CELL = 4  # on average; with fewer, too many rows are alone in their cel
 
 
 def cell_codes(given: Given) -> np.ndarray | None:
-    """Each row's cell, or None if Z has a continuous column or too many cells."""
-    if any(variable.codes is None for variable in given.variables):
-        return None
+    """Each row's cell, or None if there are too many."""
 
     def build() -> np.ndarray | None:
-        cells = np.zeros(given.sample.size, dtype=np.intp)
+        cells, most = np.zeros(given.sample.size, dtype=np.intp), given.sample.size / _ROWS_A_CELL
         for variable in given.variables:
-            cells = cells * variable.levels + np.asarray(variable.codes)
+            if variable.codes is None and variable.levels > most:
+                return None
+            codes = (
+                np.unique(variable.values, return_inverse=True)[1]
+                if variable.codes is None
+                else variable.codes
+            )
+            cells = cells * variable.levels + codes
+            if variable.codes is None:  # too many levels for a table of all combinations
+                cells = np.unique(cells, return_inverse=True)[1]
             renumbered = np.cumsum(np.bincount(cells) > 0) - 1
-            if len(given.zs) > 1 and renumbered[-1] >= given.sample.size / _ROWS_A_CELL:
+            if len(given.zs) > 1 and renumbered[-1] >= most:
                 return None
             cells = renumbered[cells]
         return cells

@@ -15,6 +15,8 @@ from .fit import Fit, Regression
 from .learners import InSample, Linear, Model, from_estimator, least_squares
 from .smoother import Smoother, suits_smoother
 
+_MOST_ALONE = 0.1  # share of the rows that are alone in their cell, and so lost to the test
+
 
 @dataclass(frozen=True)
 class Rung:
@@ -22,6 +24,7 @@ class Rung:
     fit: Callable[[Given], Regression]
     successor: Rung | None = None
     """The stronger rung that is tried if this one's misfit could explain a rejection."""
+    height: int = 0
     exact: bool = False
     """Whether it cannot miss any part of the law."""
     searches: bool = False
@@ -46,14 +49,13 @@ class _TreesThenSplines:
         self._trees, self._splines = _LIGHTGBM.on(given), _ADAPTIVE.on(given)
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
-        # Targets with a guide are transforms of a residual, whose laws are too faint to pay for trees.
-        return self._splines.fit(self._trees.fit(targets).residuals if guide is None else targets, guide)
+        return self._splines.fit(self._trees.fit(targets).residuals, guide)
 
 
 _MEAN = Rung("mean", Cells, exact=True)
-_CELL_MEANS = Rung("cell means", Cells, exact=True)
-_TREES = Rung("lightgbm + spline", _TreesThenSplines, searches=True, hides_misfit=True)
-_ADAPTIVE = Rung("adaptive spline", Pursuit, _TREES, searches=True)
+_CELL_MEANS = Rung("cell means", Cells, height=3, exact=True)
+_TREES = Rung("lightgbm + spline", _TreesThenSplines, height=2, searches=True, hides_misfit=True)
+_ADAPTIVE = Rung("adaptive spline", Pursuit, _TREES, height=1, searches=True)
 SPLINE = Rung("spline", Smoother, _ADAPTIVE)
 LINEAR = Rung("linear", Linear, predictor=least_squares)
 _LIGHTGBM = _in_sample("lightgbm", boosting)
@@ -69,7 +71,16 @@ def first_rung(given: Given) -> Rung:
         return _in_sample(options.regressor_name, from_estimator)
     if options.regressor in _BY_NAME:
         return _BY_NAME[options.regressor]
-    if cell_codes(given) is not None:
+    if all(variable.codes is not None for variable in given.variables) and cell_codes(given) is not None:
         return _CELL_MEANS
     rung = SPLINE if suits_smoother(given) else _ADAPTIVE
     return rung if options.regressor == "auto" else replace(rung, successor=None)
+
+
+def next_rung(given: Given, rung: Rung) -> Rung | None:
+    """Measurements are rounded. Where that leaves Z few distinct rows, nothing beats their means."""
+    if rung.successor is None:
+        return None
+    cells = cell_codes(given)
+    is_tied = cells is not None and np.sum(np.bincount(cells) == 1) <= _MOST_ALONE * len(cells)
+    return _CELL_MEANS if is_tied else rung.successor

@@ -1,13 +1,13 @@
 """Finding an index: a combination a(z) of known functions such that the target follows a curve g(a(z))."""
 
 import numpy as np
-from scipy.special import chdtri
 
 from ..._runtime import solve_gram
 from .span import Span
 
 _HINGES = 10
-_ITERATIONS = 10
+_ITERATIONS = 8
+_DIRECTIONS = 16  # that a step moves in: those in which the fit improves fastest
 _CHANCE = 0.002
 
 
@@ -21,18 +21,17 @@ def find_index(span: Span, rows: np.ndarray, start: np.ndarray) -> tuple[np.ndar
     index = start / start.std()
     hinges, slope, left = _fit_curve(span, index)
     loss = left @ left
-    gain = span.residual @ span.residual - loss
-    noise = span.noise(gain, len(hinges))
-    if gain < chdtri(len(hinges), _CHANCE) * noise or noise > span.aim():
+    if not span.is_worth(span.residual @ span.residual - loss, len(hinges), _CHANCE):
         return None
     damping = 0.01
     for _ in range(_ITERATIONS):
         scale = np.sqrt(slope @ slope / len(slope)) + 1e-150
-        tangents = span.outside(rows * (slope / scale))
+        steepest = rows[np.argsort(-np.abs(rows @ (slope * left)))[:_DIRECTIONS]]
+        tangents = span.outside(steepest * (slope / scale))
         step = solve_gram(
             np.concatenate([tangents, hinges]), left, damping * np.mean(tangents**2) * len(left)
         )
-        trial = index + step[: len(rows)] @ rows / scale
+        trial = index + step[: len(steepest)] @ steepest / scale
         trial /= trial.std()
         curve = _fit_curve(span, trial)
         gain = loss - curve[2] @ curve[2]
@@ -40,7 +39,8 @@ def find_index(span: Span, rows: np.ndarray, start: np.ndarray) -> tuple[np.ndar
             damping *= 20
         else:
             index, (hinges, slope, left), loss, damping = trial, curve, loss - gain, damping / 3
-        if 0 < gain < max(2, 0.15 * np.sqrt(len(left))) * loss / len(left) or damping > 10:
+        # A step that fits only noise gains about its number of directions.
+        if 0 < gain < (len(steepest) + 0.15 * np.sqrt(len(left))) * loss / len(left) or damping > 1:
             break
     return index, loss
 

@@ -18,16 +18,19 @@ from ..bases import COARSE, Basis
 from ..fit import Fit
 from .index import find_index
 from .interactions import best_product, pair_scores, radial_functions
+from .kinks import find_kink
 from .span import Span
 from .steps import best_step, jump_scores
 
 _ROUNDS = 8
+_ROUND_GAIN = 1.0  # in units of T, for another round to follow; it would gain less, as a rule
 _FEW = 6  # columns; up to here, the richer functions are tried without a sign that they are needed
 _MOST_DERIVED = 6  # axes
+_KINK_COLUMNS = 5
 _FINEST = 256  # intervals
 _INDEX_EFFORT = 2e8  # multiplications in a step of the search for an index
 _INDEX_FUNCTIONS = 70  # that an index may combine, whatever the effort
-_RETRY = 0.97  # a costly search that failed is repeated once the noise has shrunk to this share
+_RETRY = 0.9  # a costly search that failed is repeated once the noise has shrunk to this share
 _CHANCE = 0.1  # that a kind of function is taken in a round although the residual is noise
 
 
@@ -61,7 +64,7 @@ class Pursuit:
         worth = np.zeros(len(self._axes))
         for row, target in enumerate(targets):
             search = _Search(Span(target, self._cells), axes, len(self._axes))
-            search.run()
+            search.run(is_thorough=row == 0 and (guide is None or len(targets) == 1))
             span = search.span
             residuals[row], leverage[row] = span.residual, (span.size + span.absorbed - 1) / span.length
             worth += search.worth[: len(worth)]
@@ -93,13 +96,23 @@ class _Search:
         self.indexed = (0, 0)
         """The span's size when an index was last sought, and when one was last found."""
 
-    def run(self) -> None:
+    def run(self, *, is_thorough: bool) -> None:
         span = self.span
         self._add_lines()
-        cheap = (self._add_curves, self._add_steps, self._refine_curves, self._add_index, self._add_pairs)
+        if not is_thorough:
+            self._add_curves()
+            return
+        cheap = (
+            self._add_curves,
+            self._add_steps,
+            self._refine_curves,
+            self._add_kinks,
+            self._add_index,
+            self._add_pairs,
+        )
         costly = (self._add_dense_terms, self._add_product, self._add_bumps)
         for _ in range(_ROUNDS):
-            aim = span.aim()
+            aim = span.aim(_ROUND_GAIN)
             for grow in (*cheap, *costly):
                 if span.is_exact() or not span.room:
                     return
@@ -222,6 +235,15 @@ class _Search:
         if is_large and self.columns > 1 and len(self.axes) < self.columns + _MOST_DERIVED - 2:
             self._add_axis(make_variable(step, "binary"))
         return True
+
+    def _add_kinks(self) -> None:
+        order = np.argsort(-np.array(self.worth[: self.columns]), kind="stable").tolist()
+        chosen = tuple(j for j in order if not self.axes[j].variable.is_nominal)[:_KINK_COLUMNS]
+        lines = np.array([self.axes[j].low.rows[0] for j in chosen])
+        while len(chosen) > 1 and not self._has_failed("kink"):
+            self.failures["kink"] = self.span.noise()
+            if (rows := find_kink(self.span, lines)) is not None:
+                self._offer(chosen, rows, _CHANCE / 100, (1, len(rows)))
 
     def _add_index(self) -> None:
         span, (sought, found) = self.span, self.indexed

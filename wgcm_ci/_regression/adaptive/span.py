@@ -43,9 +43,14 @@ class Span:
         left = max(self.residual @ self.residual - gain, self._exact)
         return left / max(self.length - self.absorbed - self.size - functions, 1)
 
-    def aim(self) -> float:
+    def aim(self, gain: float = _SLIGHT) -> float:
         """The noise to reach for a gain to count. A smaller gain cannot move a statistic much."""
-        return self.noise() * (1 - _SLIGHT / np.sqrt(self.length))
+        return self.noise() * (1 - gain / np.sqrt(self.length))
+
+    def is_worth(self, gain: float, functions: int, chance: float) -> bool:
+        """Whether a gain counts, and noise alone would bring it with less than `chance`."""
+        noise = self.noise(gain, functions)
+        return noise <= self.aim() and gain >= chdtri(functions, chance) * noise
 
     def is_exact(self) -> bool:
         return bool(self.residual @ self.residual <= self._exact)

@@ -8,7 +8,7 @@ from ..._data import Variable
 from .span import Span
 
 _WINDOWS = (3, 12, 48)
-_CUTS = 1024  # that are tried, around the largest contrast
+_CUTS = 128  # that are tried, around the largest contrast
 
 
 def jump_scores(orders: np.ndarray, residual: np.ndarray) -> np.ndarray:
