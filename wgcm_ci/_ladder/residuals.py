@@ -9,6 +9,7 @@ import numpy as np
 from .._data import Given, Variable, fit_order, kurtosis
 from .._regression import LINEAR, SPLINE, Fit, Rung, cell_means, suits_smoother
 from .._statistic import (
+    SPIKY,
     TRANSFORM_PRIORS,
     TRANSFORMS,
     Label,
@@ -22,7 +23,6 @@ from .._statistic import (
 
 _ZERO = 1e-14  # variance of a residual that is rounding error, as a share of its target's
 _NEARLY_ZERO = 2e-3  # typical residual of a near-exact fit, as a share of the typical deviation
-_SPIKY = 6.0  # kurtosis from which a few rows carry a feature
 _HEAVY_RESIDUAL = 10.0  # kurtosis from which the compressed scale is tried
 _WELL_EXPLAINED = 0.02  # share of the variance that is left
 
@@ -68,7 +68,7 @@ def _compute(given: Given, j: int, rung: Rung, raised: Raised) -> Residuals:
     alive = np.einsum("ij,ij->i", residuals, residuals) > _ZERO * sample.size * targets.var(axis=1) + 1e-200
     fitted, residuals = (targets - residuals)[alive], residuals[alive]
     support = sample.size / np.maximum(kurtosis(residuals), 1)
-    is_guarded = sample.options.guarded and (support < sample.size / _SPIKY).any()
+    is_guarded = sample.options.guarded and (support < sample.size / SPIKY).any()
     return Residuals(
         residuals,
         tuple(label for label, keep in zip(labels, alive, strict=True) if keep),
@@ -161,7 +161,7 @@ def _variances(residuals: np.ndarray, fitted: np.ndarray, fit: Fit, support: np.
     """Squared residuals, averaged for a spiky feature over the rows with a like fitted value."""
     variances = residuals * residuals
     rows = residuals.shape[1]
-    for k in np.flatnonzero(support < rows / _SPIKY):
+    for k in np.flatnonzero(support < rows / SPIKY):
         groups = fit.cells
         if groups is None:
             groups = np.zeros(rows, dtype=np.intp)

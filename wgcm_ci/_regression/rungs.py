@@ -11,6 +11,7 @@ from .._data import Given
 from .adaptive import Pursuit
 from .boosting import boosting
 from .cells import Cells, cell_codes
+from .crossfit import CrossFitted
 from .fit import Fit, Regression
 from .learners import InSample, Linear, Model, from_estimator, least_squares
 from .smoother import Smoother, suits_smoother
@@ -38,8 +39,8 @@ class Rung:
         return given.held(self.name, lambda: self.fit(given))
 
 
-def _in_sample(name: str, model: Callable[[Given], Model]) -> Rung:
-    return Rung(name, lambda given: InSample(model(given), given.sample.rows), predictor=model)
+def _users(given: Given) -> Regression:
+    return CrossFitted(from_estimator(given), given.sample, lambda: _ADAPTIVE.on(given))
 
 
 class _TreesThenSplines:
@@ -58,7 +59,7 @@ _TREES = Rung("lightgbm + spline", _TreesThenSplines, height=2, searches=True, h
 _ADAPTIVE = Rung("adaptive spline", Pursuit, _TREES, height=1, searches=True)
 SPLINE = Rung("spline", Smoother, _ADAPTIVE)
 LINEAR = Rung("linear", Linear, predictor=least_squares)
-_LIGHTGBM = _in_sample("lightgbm", boosting)
+_LIGHTGBM = Rung("lightgbm", lambda given: InSample(boosting(given), given.sample.rows), predictor=boosting)
 _BY_NAME = {rung.name: rung for rung in (LINEAR, _LIGHTGBM)}
 
 
@@ -68,7 +69,7 @@ def first_rung(given: Given) -> Rung:
     if not given.zs:
         return _MEAN
     if not isinstance(options.regressor, str):
-        return _in_sample(options.regressor_name, from_estimator)
+        return Rung(options.regressor_name, _users, predictor=from_estimator)
     if options.regressor in _BY_NAME:
         return _BY_NAME[options.regressor]
     if all(variable.codes is not None for variable in given.variables) and cell_codes(given) is not None:

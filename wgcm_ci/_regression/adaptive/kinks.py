@@ -45,6 +45,6 @@ def find_kink(span: Span, lines: np.ndarray) -> np.ndarray | None:
 
 
 def _starts(rising: np.ndarray) -> list[np.ndarray]:
-    """Planes to start from: any two columns with either sign, or the leading ones as the target follows them."""
+    """First planes: any two columns with either sign, or the leading ones as the target follows them."""
     pairs = [np.array([a, sign * b]) for a, b in combinations(rising, 2) for sign in (1, -1)]
     return pairs + [sign * rising[:count] for count in range(3, len(rising) + 1) for sign in (1, -1)]
