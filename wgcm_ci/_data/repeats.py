@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .columns import Column
 from .sample import Sample
 
 _LEAST_SHARE = 0.1  # of pairs of copies, for each row
@@ -19,12 +20,18 @@ _ALL = 0.98
 _CROWDED = 5.0  # times the typical count, from which a value is a point mass, such as zero
 
 
-def copies_per_row(sample: Sample, tested: Sequence[int]) -> float:
-    """How many times the average row is there, beyond chance: in the whole table, or in these columns."""
-    if any(sample.columns[j].levels > (1 - _LEAST_SHARE / 4) * len(sample.columns[j].values) for j in tested):
-        return 1.0
+def can_repeat(column: Column) -> bool:
+    """Whether it has enough ties for the copies that are worth a mark."""
+    return column.levels < (1 - _LEAST_SHARE / 4) * (len(column.values) - column.missing)
+
+
+def copies_per_row(sample: Sample, tested: Sequence[int], least: float) -> float:
+    """How many times the average row is there, in the whole table or in these columns.
+
+    It is 1 if chance explains the repeats, and may be 1 if there are fewer than `least`.
+    """
     whole = sample.cached("copies", lambda: _in_whole_rows(sample))
-    return whole if whole > 1 else _beyond_chance(sample, tested)
+    return whole if whole > 1 else _beyond_chance(sample, tested, least)
 
 
 def _in_whole_rows(sample: Sample) -> float:
@@ -46,12 +53,13 @@ def _mixed(sample: Sample, columns: Sequence[int]) -> np.ndarray:
     return total[sample.rows]
 
 
-def _beyond_chance(sample: Sample, columns: Sequence[int]) -> float:
+def _beyond_chance(sample: Sample, columns: Sequence[int], least: float = 1.0) -> float:
     measured = [j for j in columns if sample.columns[j].kind == "continuous"]
     most = max((sample.columns[j].levels for j in measured), default=0)
     if most < _FEWEST_VALUES:
         return 1.0
-    if np.count_nonzero(np.diff(np.sort(_mixed(sample, columns))) == 0) < _LEAST_SHARE / 4 * sample.size:
+    runs = np.diff(np.flatnonzero(np.diff(np.sort(_mixed(sample, columns)), prepend=np.nan, append=np.nan)))
+    if runs @ runs < max(least, 1 + 2 * _LEAST_SHARE) * sample.size:  # even with those that chance explains
         return 1.0
     # Of equally fine columns any will do, so the choice must not go by position.
     finest = min(

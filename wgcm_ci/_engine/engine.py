@@ -27,7 +27,7 @@ from .._result import WGCMResult
 from .._runtime import Answer, Cache, Key, Store, pair_key, single_thread
 from .._statistic import Outcome
 from .._warnings import listed, warn
-from .doubts import with_doubts_of_rows
+from .doubts import Doubts
 from .identity import REVISION, identity_of
 from .results import to_result
 from .variants import Batch, run_variant
@@ -53,6 +53,7 @@ class Engine:
         self.labels: list[Hashable] = frame.columns.tolist()
         with single_thread():
             self.columns = read_columns(frame, options.categorical)
+            self._doubts = Doubts(self.columns)
         self.cache = Cache(options.memory_budget)
         identity = "" if cache_path is None else identity_of(self.columns, options, grouping)
         self.store = Store(cache_path, identity, REVISION)
@@ -113,7 +114,7 @@ class Engine:
         with single_thread():
             sample = self._everything.complete_in(xs + ys + zs)
             outcome = run_variant(sample, xs, ys, zs, floor, batch)
-            outcome = with_doubts_of_rows(outcome, sample, xs + ys + zs)
+            outcome = self._doubts.mark(outcome, sample, xs + ys, zs)
         self.store.put(key, _answer(outcome))
         if outcome.determined and zs:
             self._warn_determined(outcome.determined, key[2])

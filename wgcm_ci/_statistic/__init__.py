@@ -1,6 +1,7 @@
 """From residuals to a p-value: features, weights, T and its law. Nothing here fits a regression."""
 
-from .dependent import are_alike, design_effect, serial_effect, too_little_information
+from .dependent import are_alike, design_effect, may_be_serial, serial_effect, too_little_information
+from .evaluation import evaluate
 from .features import (
     SPIKY,
     TRANSFORM_PRIORS,
@@ -13,6 +14,6 @@ from .features import (
     stack,
     transforms,
 )
-from .outcome import NO_REJECTION, Outcome, evaluate, too_few_rows
+from .outcome import NO_REJECTION, Outcome, too_few_rows
 from .pvalues import adaptive_aggregate, quantile_aggregate
 from .weights import Weights, describe, fixed_weights

@@ -7,19 +7,63 @@ so the spread may differ between levels. A gamma law with those cumulants gives 
 """
 
 import numpy as np
-from scipy.special import gammaincc, ndtri
+from scipy.special import gammaincc, ndtr, ndtri
 
 from .._data import Sample
 from .features import Residuals
+from .outcome import NO_REJECTION, Outcome
+from .weights import Weights
 
 _MANY_LEVELS = 10
 _MOST_FREEDOM = 1e4  # beyond it the law is normal
 
 
-def many_levels(sample: Sample, side: Residuals) -> int | None:
-    """The categorical column of this side that has the most levels, if those are many."""
-    if len(side.rows) <= _MANY_LEVELS:
+def with_pooled_levels(outcome: Outcome) -> Outcome:
+    """Where either side has many levels, they get half of the level, and the single features the other."""
+    if max(len(outcome.x.rows), len(outcome.y.rows)) <= _MANY_LEVELS or (pooled := _pooled(outcome)) is None:
+        return outcome
+    pvalue = min(1.0, 2 * min(pooled.pvalue, outcome.pvalue))
+    # Where nothing is found, it is the pooled levels that had the rows to find it.
+    is_pooled = pooled.pvalue < outcome.pvalue or pvalue > NO_REJECTION
+    return (pooled if is_pooled else outcome)._replace(pvalue=pvalue)
+
+
+def _pooled(outcome: Outcome) -> Outcome | None:
+    """The levels of a category with many of them, as one feature against those of the other side."""
+    sample, sides = outcome.given.sample, [outcome.x, outcome.y]
+    found = [(j, side) for side in (0, 1) if (j := _many_levels(sample, sides[side])) is not None]
+    if not found:
         return None
+    j, side = max(found, key=lambda each: sample.variable(each[0]).levels)
+    own, other = sides[side], sides[1 - side]
+    if (scores := _pooled_scores(sample, j, other)) is None:
+        return None
+    ratios = ndtr(-scores) / other.priors
+    k = int(ratios.argmin())
+    if _many_levels(sample, other) is not None and len({label[0] for label in other.labels}) == 1:
+        ratios = ratios * other.priors  # its indicators were pooled, so there is one statistic
+    sides[side] = own._replace(
+        rows=_mates(sample, j, other.rows[k])[None],
+        labels=((j, "all levels of {}", -1),),
+        priors=np.ones(1),
+        leverage=own.leverage[:1],
+        support=np.array([sample.size]),
+        variances=None,
+    )
+    return outcome._replace(
+        pvalue=min(1.0, float(ratios[k])),
+        exact=True,
+        statistics=np.maximum(scores, 0).reshape(len(sides[0].rows), len(sides[1].rows), 1),
+        driver=(k, 0, 0) if side else (0, k, 0),
+        x=sides[0],
+        y=sides[1],
+        weights=Weights(np.ones((1, sample.size)), np.ones(1)),
+        inflation=1.0,
+    )
+
+
+def _many_levels(sample: Sample, side: Residuals) -> int | None:
+    """The categorical column of this side that has the most levels, if those are many."""
     columns = [
         j for j in dict.fromkeys(label[0] for label in side.labels) if sample.columns[j].kind == "categorical"
     ]
@@ -27,7 +71,7 @@ def many_levels(sample: Sample, side: Residuals) -> int | None:
     return j if j is not None and sample.variable(j).levels > _MANY_LEVELS else None
 
 
-def pooled_scores(sample: Sample, j: int, other: Residuals) -> np.ndarray | None:
+def _pooled_scores(sample: Sample, j: int, other: Residuals) -> np.ndarray | None:
     """A one-sided normal score for each feature of the other side; None if column j leaves no pairs."""
     codes, rows = np.asarray(sample.variable(j).codes), other.rows
     if (units := sample.units()) is not None:
@@ -37,7 +81,7 @@ def pooled_scores(sample: Sample, j: int, other: Residuals) -> np.ndarray | None
     if np.bincount(codes).max() < 2:
         return None
     total, second, third = _cumulants(codes, rows)
-    if (k := many_levels(sample, other)) is not None:
+    if (k := _many_levels(sample, other)) is not None:
         # The indicators are as thin as the levels, so they are pooled too. That they exclude each other at
         # most doubles the variance, and does so only where one of them is common.
         own = np.array([label[0] == k for label in other.labels])
@@ -54,7 +98,7 @@ def pooled_scores(sample: Sample, j: int, other: Residuals) -> np.ndarray | None
     return -ndtri(np.clip(tails, 1e-300, 1 - 1e-16))
 
 
-def mates(sample: Sample, j: int, values: np.ndarray) -> np.ndarray:
+def _mates(sample: Sample, j: int, values: np.ndarray) -> np.ndarray:
     """For each row, the other rows of its level: U is the sum of this times `values`."""
     codes = np.asarray(sample.variable(j).codes)
     return (np.bincount(codes, values)[codes] - values) / np.bincount(codes)[codes]

@@ -12,24 +12,25 @@ from .._data import Sample
 from .features import SPIKY, Residuals
 
 _SMALL_COUNT = 10.0  # the expected count up to which the observed one's whole probability is in the tail
+_DECISIVE = 6.0  # a T that rejects anyway
 _LARGEST_COUNT = 1e4  # beyond it the law is normal
 
 
-def rare_scores(sample: Sample, x: Residuals, y: Residuals) -> tuple[np.ndarray, np.ndarray] | None:
-    """Which pairs of features are two-valued with one of them rare, and their unweighted normal scores."""
-    if x.variances is None and y.variances is None:
-        return None
+def count_rare_events(sample: Sample, x: Residuals, y: Residuals, statistics: np.ndarray) -> None:
+    """Replace the unweighted T by a normal score, for pairs of two-valued features of which one is rare."""
+    if (x.variances is None and y.variances is None) or np.abs(statistics).max() > _DECISIVE:
+        return
     is_rare = np.logical_or.outer(*(side.support < sample.size / SPIKY for side in (x, y)))
     chosen = is_rare & np.outer(_is_two_valued(sample, x), _is_two_valued(sample, y))
     if not chosen.any():
-        return None
+        return
     (x_variances, x_skews), (y_variances, y_skews) = _moments(x), _moments(y)
     variance = (x_variances @ y_variances.T / (1 - np.minimum.outer(x.leverage, y.leverage)))[chosen] + 1e-300
     sums = (x.rows @ y.rows.T)[chosen]
     steps = np.outer(x_skews, y_skews)[chosen]
     expected = np.minimum(variance / (steps * steps + 1e-300), _LARGEST_COUNT)
     tails = _both_tails(expected, np.abs(sums) * np.sqrt(expected / variance), sums * steps > 0)
-    return chosen, np.sign(sums) * -ndtri(np.clip(tails, 1e-300, 1) / 2)
+    statistics[chosen] = np.sign(sums) * -ndtri(np.clip(tails, 1e-300, 1) / 2)
 
 
 def _both_tails(expected: np.ndarray, distance: np.ndarray, is_above: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..._data import Grouping, Sample
+from ..._data import Column, Grouping, Sample
 from .spectrum import make_spectrum
 
 _BLOCKS = 5
@@ -19,10 +19,23 @@ _LEAST_CORRELATION = 0.05
 _STANDARD_ERRORS = 2.5  # both sides must reach them, so chance passes once in thousands
 
 
+def may_be_serial(column: Column) -> bool:
+    """Whether its values, or their sizes, seem to follow those of the previous row."""
+    values = column.values[~np.isnan(column.values)] if column.missing else column.values
+    if column.levels < 2:
+        return False
+    for _ in range(2):
+        values = values - values.mean()
+        if abs(values[1:] @ values[:-1]) * math.sqrt(len(values)) > _STANDARD_ERRORS * (values @ values):
+            return True
+        values = np.abs(values)
+    return False
+
+
 def are_alike(sample: Sample, first: np.ndarray, second: np.ndarray, tested: tuple[int, int]) -> bool:
     """Whether both residuals, of the columns `tested`, follow their own previous rows."""
     bar = max(_LEAST_CORRELATION, _STANDARD_ERRORS / math.sqrt(sample.size))
-    for values in (first, second):  # independent rows end here, after two inner products
+    for values in (first, second):
         if abs(values[1:] @ values[:-1]) < bar * (values @ values):
             return False
     keys = sample.cached("sorted by", lambda: _sorted_by(sample))
