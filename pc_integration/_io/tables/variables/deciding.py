@@ -1,5 +1,6 @@
 """What becomes of one column. Written cells are interpreted; a typed format is taken at its word."""
 
+import re
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -149,4 +150,4 @@ def _are_codes(column: Written) -> bool:
     """Whether to keep groups as text, since numbers could merge "1.1" and "1.10", or round long codes."""
     if column.numbers is not None and column.numbers.dtype.kind == "i":
         return False
-    return not all(text in MISSING or (text.isdecimal() and len(text) < 16) for text in column.cells.texts)
+    return not all(text in MISSING or re.fullmatch(r"[-+]?\d{1,15}", text) for text in column.cells.texts)
