@@ -1,4 +1,4 @@
-"""Long, random and oversized files: the bulk changes nothing, and any input gives a table or a clear error."""
+"""Long, random and oversized files: the bulk changes nothing, and each gives a table or a clear error."""
 
 import bz2
 import gzip
@@ -193,7 +193,7 @@ def test_the_unpacked_size_has_a_limit(quietly, pack):
 
 def test_the_columns_have_a_limit(quietly):
     content = pd.DataFrame(np.full((3, 2001), 0.5)).add_prefix("g").to_csv(index=False)
-    with pytest.raises(ValueError, match="2,001 columns, and the limit is 2,000.*--max-columns 2001"):
+    with pytest.raises(ValueError, match=r"2,001 columns, and the limit is 2,000.*--max-columns 2001"):
         quietly(content)
     assert list(quietly(content, columns=["g7", "g2000"])) == ["g7", "g2000"]
     assert quietly(content, max_columns=2001).shape == (3, 2001)

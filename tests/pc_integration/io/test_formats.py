@@ -166,7 +166,7 @@ def test_formulas_with_no_saved_value_are_never_missing_values(quietly):
     pd.testing.assert_frame_equal(table, TABLE)
     assert "no saved value" in table.attrs["left_out"]["twice"]
     book.active["B9"] = "=1+1"
-    with pytest.raises(ValueError, match="line 9, column 'dose'.*no saved value"):
+    with pytest.raises(ValueError, match=r"line 9, column 'dose'.*no saved value"):
         quietly(saved(book.save))
 
 

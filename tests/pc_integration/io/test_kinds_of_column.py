@@ -202,3 +202,13 @@ def test_questions_above_words_are_skipped_but_a_rare_answer_is_not(quietly):
     body = "yes,cat\nno,dog\nno,cat\n" * 10
     assert len(quietly(f"Q1,Q2\nDo you smoke?,Which pet do you have?\n{body}")) == 30
     assert len(quietly(f"Q1,Q2\nmaybe,fish\n{body}")) == 31
+
+
+def test_bounds_may_be_names_or_the_first_values(quietly):
+    assert list(quietly("town,<18,18-64,65+\n" + "a,1,5,3\nb,2,7,4\n" * 5)) == ["town", "<18", "18-64", "65+"]
+    assert quietly("lead,town\n<0.5,a\n" + "1.5,a\n2.5,b\n" * 5)["lead"][0] == 0.5
+
+
+def test_a_stray_word_in_the_first_row_makes_no_second_header(quietly):
+    with pytest.raises(ValueError, match="line 2, column 'dose': '#DIV/0!' is not a number"):
+        quietly("age,dose\n31,#DIV/0!\n" + "40,1.5\n52,2.5\n" * 9)

@@ -112,7 +112,12 @@ class Body:
         """Give each its column of the bulk, and remove those that give up."""
         if not (self.bulk and gatherers):
             return
-        blanks = {i: each.blank for i, each in gatherers.items() if isinstance(each, Numbers)}
+        # pandas' own skipping of blanks after a separator would halve its speed.
+        blanks = {
+            i: [pad + mark for mark in each.blank for pad in ("", " ")]
+            for i, each in gatherers.items()
+            if isinstance(each, Numbers)
+        }
         dtypes = {i: each.dtype for i, each in gatherers.items() if each.dtype}
         marks = {"decimal": decimal} if blanks else {}
         start = 0

@@ -62,7 +62,8 @@ class Bulk:
         ordinary &= bits.count_between(counted, starts) == self.fields - (not blanks)
         for back in range(self.fields - self.used):
             ordinary &= is_split.take(starts[1:] - 2 - (codes[starts[1:] - 2] == _CR) - back, mode="clip")
-        first = codes[starts[:-1]].view(np.int8)  # so that all beyond ASCII is below the blanks
+        # As signed bytes, all beyond ASCII is below the blanks.
+        first = codes[starts[:-1] + (codes[starts[:-1]] == _QUOTE)].view(np.int8)
         if np.any((first <= _QUOTE) | (first == ord(self.separator))):  # the row may be empty
             ordinary &= bits.count_between(bits.pack(codes.view(np.int8) > _QUOTE) & ~splits, starts) > 0
         if blanks and not content.isascii():  # there are other blanks than ASCII's
@@ -78,7 +79,6 @@ class Bulk:
             _Joined(map(self._ordinary_part, self.blocks)),
             sep=r"\s+" if self.separator == " " else self.separator,
             header=None,
-            skipinitialspace=True,
             keep_default_na=False,
             low_memory=False,
             chunksize=max(_CHUNK_CELLS // self.fields, 2000),
@@ -129,7 +129,7 @@ def _within_quotes(
         ordinary &= ~unpaired
         quotes = bits.pack(is_quote & np.repeat(~unpaired, np.diff(starts)))
     within = bits.odd_so_far(quotes)
-    letters = ~(splits | quotes | bits.pack((codes == _LF) | (codes == _CR)))
+    letters = ~(splits | quotes | bits.pack(codes == _LF) | bits.pack(codes == _CR))
     amid = (quotes & within & bits.after(letters)) | (bits.after(quotes & ~within) & letters)
     if amid.any():
         ordinary &= bits.count_between(amid, starts) == 0

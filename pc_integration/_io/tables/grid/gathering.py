@@ -44,10 +44,11 @@ class Labels:
         if values.dtype.kind == "S":
             if _may_be_cut(values):
                 return False
-            codes, keys = pd.factorize(_keys(values))
-            distinct = np.empty(len(keys), values.dtype)
-            distinct[codes] = values
-            if not np.array_equal(distinct[codes].view(np.uint64), values.view(np.uint64)):
+            codes, keys = pd.factorize(_keys(values), size_hint=len(self.texts))
+            examples = np.empty(len(keys), np.intp)
+            examples[codes] = np.arange(len(codes))
+            distinct = values[examples]
+            if distinct.take(codes).tobytes() != values.tobytes():
                 return False  # two cells with one key
             texts = [cell.decode() for cell in distinct.tolist()]
         else:
@@ -60,7 +61,7 @@ class Labels:
         first = pd.unique(self.codes[:1000])
         first = first if len(first) == len(self.texts) else pd.unique(self.codes)
         texts = np.array(list(self.texts), dtype=object)[first].tolist()
-        return Cells(texts, np.argsort(first).astype(np.min_scalar_type(-len(texts)))[self.codes])
+        return Cells(texts, np.argsort(first).astype(np.min_scalar_type(-len(texts))).take(self.codes))
 
 
 class Tally:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from ..spelling import MISSING, is_date, is_missing_number, is_number, tidy, unit_of
+from ..spelling import MISSING, is_date, is_missing_number, is_number, split_bound, tidy, unit_of
 from ..wording import Row, excerpt, option
 from .surveys import is_answer_row, is_machine_row, is_wordier, take_subheaders
 
@@ -77,29 +77,41 @@ class _Shape:
         if not candidates:
             body = self._from_first_data()
             return (body[0], body[1:]) if self._is_numbered_header(body) else (None, body)
-        candidates = [row for row in candidates if extent(row) <= self.fields] or candidates[-1:]
-        candidates = [row for row in candidates if not is_machine_row(row)] or candidates
-        # Names are all different, unlike the units below them or the group names above,
-        most = max(map(_distinct, candidates))
-        candidates = [row for row in candidates if _distinct(row) == most]
-        # and shorter than the questions or descriptions that go with them.
-        shortest = min(candidates, key=lambda row: sum(map(len, row.cells)))
-        header, *others = [row for row in candidates if not is_wordier(row, shortest)]
-        if others:
-            raise ValueError(
-                f"lines {header.line} and {others[0].line} both look like a header; "
-                f"say which it is, as with {option(header_line=header.line)}"
-            )
+        header = self._choose_header(candidates)
         if self._count(header) == (1, 1):  # as likely a row of data with a stray word
             raise _unclear_header(header.line)
         below = [row for row in self.rows[:start] if row.line > header.line]
         return header, [row for row in below if not self._is_units(row)] + self.rows[start:]
 
+    def _choose_header(self, candidates: list[Row]) -> Row:
+        candidates = [row for row in candidates if extent(row) <= self.fields] or candidates[-1:]
+        candidates = [row for row in candidates if not is_machine_row(row)] or candidates
+        # Names are all different, unlike the units below them or the group names above.
+        most = max(map(_distinct, candidates))
+        first, *later = (row for row in candidates if _distinct(row) == most)
+        if not any(map(is_number, self._numeric(first))):  # then a later row with a number is data
+            later = [row for row in later if not any(map(is_number, self._numeric(row)))]
+        shortest = min([first, *later], key=lambda row: sum(map(len, row.cells)))
+        header, *others = (row for row in [first, *later] if not is_wordier(row, shortest))
+        if others:
+            raise ValueError(
+                f"lines {header.line} and {others[0].line} both look like a header; "
+                f"say which it is, as with {option(header_line=header.line)}"
+            )
+        return header
+
     def _count(self, row: Row) -> tuple[int, int]:
         """How many numbers and how many words the row has in the numeric columns."""
         cells = {i: row.cells[i] for i in self.numeric if i < len(row.cells)}
-        numbers = sum(unit_of(cell) in self.units[i] for i, cell in cells.items())  # "10m" may be a name
+        # "10m" and "65+" may be names, unless the column has others like them.
+        numbers = sum(
+            unit_of(cell) in self.units[i] and (not split_bound(cell)[0] or cell in self.columns[i][2:])
+            for i, cell in cells.items()
+        )
         return numbers, len(cells) - numbers - sum(map(is_missing_number, cells.values()))
+
+    def _numeric(self, row: Row) -> list[str]:
+        return [row.cells[i] for i in self.numeric if i < len(row.cells)]
 
     def _is_full(self, row: Row) -> bool:
         return _filled(row) > self.width / 2
@@ -115,7 +127,7 @@ class _Shape:
 
     def _is_units(self, row: Row) -> bool:
         # Among units a dash means "none", so only the marks that programs write make a row of missing values.
-        cells = [row.cells[i] for i in self.numeric if i < len(row.cells)]
+        cells = self._numeric(row)
         return not any(map(is_number, cells)) and not MISSING.issuperset(cells)
 
     def _from_first_data(self) -> list[Row]:

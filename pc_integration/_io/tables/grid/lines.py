@@ -17,7 +17,7 @@ from .splitting import SAMPLE_LINES, check_quotes, choose_separator, long_cell, 
 
 HEAD_ROWS = 1100  # more than any guess about the header looks at
 EDGE_LINES = 30  # about so many at the end are split one by one, since they may be totals
-BLOCK_BYTES = MB
+BLOCK_BYTES = 400_000
 _WIDEST_SHEET = 16_384  # a spreadsheet may save this many empty cells in each row
 
 

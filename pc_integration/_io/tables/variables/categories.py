@@ -33,7 +33,8 @@ def parse_categories(column: Written, request: Request, notes: list[str], *, as_
             pd.array(truths, dtype="boolean").take(codes), dtype="boolean" if None in truths else bool
         )
 
-    if not as_written:
+    distinct = set(labels.values())
+    if not as_written and len({label.casefold() for label in distinct}) < len(distinct):
         counts: Counter[str] = Counter()
         for cell, label in labels.items():
             counts[label] += column.counts[cell]
@@ -52,7 +53,7 @@ def parse_categories(column: Written, request: Request, notes: list[str], *, as_
 def categories_of(labels: Sequence[object], codes: np.ndarray) -> pd.Series:
     """The categories `labels[codes]`, where a label may be None or come twice, and the code -1 is missing."""
     distinct = pd.Categorical(labels)
-    recoded = np.append(distinct.codes, np.int8(-1))[codes]
+    recoded = np.append(distinct.codes, np.int8(-1)).take(codes)
     return pd.Series(pd.Categorical.from_codes(recoded, dtype=distinct.dtype, validate=False))
 
 

@@ -40,7 +40,7 @@ def variable_of(
         return values
 
     if values.dtype.kind in "iuf":
-        values = without_codes(name, values, request, decision.notes)
+        values = without_codes(name, values, request, [] if declared else decision.notes)
     if not decision.asked_for and (reason := decision.screen(heading, values)):
         return LeftOut(reason)
     if name in request.ordinal:

@@ -76,13 +76,13 @@ def screen_labels(
     if distinct > max(_MANY, present / 2):
         repeats = distinct < present and (_is_identifier(words) or (not wordy and distinct < 0.9 * present))
         return _as_identifier(name, request, repeats, "an identifier or free text, different in most rows")
-    if present < rows / 2:
-        once = np.count_nonzero(counts == 1)
-        if (_COMMENT_WORDS.intersection(words) and present < rows / 4) or (
-            once > distinct / 2
-            and (wordy or once > max(2, present / 2) or _COMMENT_WORDS.intersection(words))
-        ):
-            return "free text, empty in most rows"
+    once = np.count_nonzero(counts == 1)
+    if _COMMENT_WORDS.intersection(words):
+        is_comment = present < rows / 4 or once > distinct / 2
+    else:
+        is_comment = once > distinct / 2 and once > (present / 4 if wordy else max(2, present / 2))
+    if is_comment and present < rows / 2:
+        return "free text, empty in most rows"
     return _as_identifier(name, request, True) if _is_identifier(words) and distinct > _MANY else None
 
 
