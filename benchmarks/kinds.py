@@ -28,7 +28,9 @@ def _post_nonlinear(parents: Array, rng: Rng) -> Array:
 
 def _kinetics(parents: Array, rng: Rng) -> Array:
     """Activators and repressors that saturate, with little noise, and that multiplicative."""
-    active = 1 / (1 + np.exp(-parents * rng.uniform(1, 3, parents.shape[1]) * rng.choice([-1, 1], parents.shape[1])))
+    active = 1 / (
+        1 + np.exp(-parents * rng.uniform(1, 3, parents.shape[1]) * rng.choice([-1, 1], parents.shape[1]))
+    )
     return active.prod(axis=1) * rng.lognormal(0, 0.15, len(parents)) + 0.02 * rng.normal(size=len(parents))
 
 
@@ -43,7 +45,10 @@ def _of(mechanism: Mechanism, **size: int) -> Callable[[int], Problem]:
 def feedback(seed: int) -> Problem:
     """The equilibrium of a system with five edges turned against the order."""
     rng = np.random.default_rng(seed)
-    edges = [edge[:: -1 if k < 5 else 1] for k, edge in enumerate(rng.permutation(random_dag(15, 24, rng).edges).tolist())]
+    edges = [
+        edge[:: -1 if k < 5 else 1]
+        for k, edge in enumerate(rng.permutation(random_dag(15, 24, rng).edges).tolist())
+    ]
     weights = np.zeros((15, 15))
     weights[tuple(zip(*edges, strict=True))] = rng.uniform(0.5, 1.0, 24) * rng.choice([-1, 1], 24)
     data = noise = 0.7 * rng.normal(size=(1000, 15))
@@ -73,11 +78,24 @@ def mixed(seed: int) -> Problem:
     return _of(mechanism, nodes=16, edges=24)(seed)
 
 
+def ratings(seed: int) -> Problem:
+    """A questionnaire: every column is on a scale of five."""
+
+    def mechanism(parents: Array, rng: Rng) -> Array:
+        return np.searchsorted([-1.2, -0.4, 0.4, 1.2], standardise(linear(parents, rng)))
+
+    data, dag = structural_model(mechanism, seed, rows=600, nodes=15, edges=24)
+    roots = [node for node in dag if not dag.in_degree(node)]
+    data[:, roots] = np.searchsorted([-1.2, -0.4, 0.4, 1.2], data[:, roots])
+    return pd.DataFrame(data), dag
+
+
 KINDS: dict[str, Callable[[int], Problem]] = {
     "gaussian_process": _of(_gaussian_process, nodes=15, edges=30),
     "post_nonlinear": _of(_post_nonlinear, nodes=15, edges=22),
     "kinetics": _of(_kinetics, rows=500, nodes=20, edges=26),
     "mixed": mixed,
+    "ratings": ratings,
     "feedback": feedback,
     "noisy_readings": noisy_readings,
     "hidden_causes": hidden_causes,

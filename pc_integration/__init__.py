@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ._knowledge import Knowledge
     from ._orientation import to_dag
     from ._report import report
-    from ._search import bootstrap, fci, pc, skeleton
+    from ._search import bootstrap, fci, hybrid, neighbours, pc, skeleton
 
 __all__ = [
     "Comparison",
@@ -29,6 +29,8 @@ __all__ = [
     "explain",
     "fci",
     "from_causallearn",
+    "hybrid",
+    "neighbours",
     "pc",
     "read_graph",
     "read_table",
@@ -49,7 +51,7 @@ _FOLDERS = {
     "_knowledge": ["Knowledge"],
     "_orientation": ["to_dag"],
     "_report": ["report"],
-    "_search": ["bootstrap", "fci", "pc", "skeleton"],
+    "_search": ["bootstrap", "fci", "hybrid", "neighbours", "pc", "skeleton"],
 }
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ._data import FEWEST_ROWS, TooFewRowsError, as_frame, check_distinct, warn_of_constants
+from ._data import FEWEST_ROWS, TooFewRowsError, as_frame, check_distinct, position_of, warn_of_constants
 from ._engine import Engine, make_engine
 from ._options import check_count, check_share
 from ._relation import Line, Outline, Relation, relate
@@ -17,6 +17,7 @@ from ._runtime import (
     single_thread,
     write_atomically,
 )
+from ._score import Score, Sketch
 from ._warnings import listed, warn
 
 

@@ -25,7 +25,7 @@ class Explanation:
     required: bool
     """Whether knowledge requires the edge."""
     reason: str
-    """Which of the edge's tests was unreliable, and why; empty if none was."""
+    """Why the edge, or its absence, is doubtful; empty if it is not."""
     conflicts: tuple[str, ...]
     """The contradictions that involve both nodes."""
 
@@ -54,7 +54,7 @@ class Explanation:
 def explain(graph: nx.Graph, a: Hashable, b: Hashable) -> Explanation:
     """Say why `a` and `b` are adjacent, or which set separated them, with the p-value.
 
-    `graph` is a result of `pc`, `fci` or `skeleton`, or one read back from GraphML. No test is run.
+    `graph` is the result of a search, or one read back from GraphML. No test is run.
     """
     record = read_record(graph)
     labels = {str(node): node for node in graph}
@@ -68,13 +68,16 @@ def explain(graph: nx.Graph, a: Hashable, b: Hashable) -> Explanation:
         raise ValueError(f"a and b are both {a!r}. Name two different nodes.")
     nodes = [labels.get(name, name) for name in record["nodes"]]
     pair = sorted([nodes.index(a), nodes.index(b)])
+    if tuple(pair) not in record["pairs"]:
+        raise ValueError(
+            f"The search looked only at its target's pairs, and {a!r} and {b!r} is none of them."
+        )
     pvalue, given = record["pairs"][tuple(pair)]
-    doubts = [
-        f"The test given {_listed(_names(nodes, doubted))} was unreliable: {why.rstrip('.')}."
-        for x, y, doubted, why in record["doubts"]
-        if [x, y] == pair
-    ]
-    kind = _kind(graph, a, b)
+    kind, reason = _kind(graph, a, b), ""
+    if doubt := record["doubts"].get(tuple(pair)):
+        test = f"test given {_listed(_names(nodes, doubt[0]))}"
+        verdict = f"The {test} was unreliable" if kind else f"The edge may be real despite the {test}"
+        reason = f"{verdict}: {doubt[1].rstrip('.')}."
     return Explanation(
         a=a,
         b=b,
@@ -84,7 +87,7 @@ def explain(graph: nx.Graph, a: Hashable, b: Hashable) -> Explanation:
         given=_names(nodes, given),
         alpha=graph.graph["alpha"],
         required=pair in map(sorted, record["required"]),
-        reason="".join(doubts),
+        reason=reason,
         conflicts=tuple(text for involved, text in record["conflicts"] if set(pair) <= set(involved)),
     )
 

@@ -9,11 +9,11 @@ import pandas as pd
 from causallearn.utils import cit
 
 from wgcm_ci import WGCM
-from wgcm_ci._border import SearchTest, as_frame, check_distinct, engine_of
+from wgcm_ci._border import SearchTest, Sketch, as_frame, check_distinct, engine_of
 
 from .content import content_order, same_content
 from .foreign import READ_THE_DATA, ForeignTest
-from .foreign_input import BUILT_IN_OPTIONS, warn_of_measurements
+from .foreign_input import BUILT_IN_OPTIONS, ON_DATA, warn_of_measurements
 
 # The keywords of causal-learn's searches, which would otherwise be handed to the test.
 _COUNTERPARTS = {
@@ -34,9 +34,12 @@ class Subject(NamedTuple):
     columns: list[int]
     """The position in the table of each node."""
     rows: int
+    sketch: Sketch | None
+    """By node. None if the test may not be reading the table, as an oracle does not."""
 
     def on_rows(self, rows: np.ndarray) -> Self:
-        return self._replace(test=self.test.on_rows(rows), rows=len(rows))
+        sketch = None if self.sketch is None else self.sketch.on_rows(rows)
+        return self._replace(test=self.test.on_rows(rows), rows=len(rows), sketch=sketch)
 
 
 def make_subject(
@@ -49,20 +52,25 @@ def make_subject(
         test = registered(data, cache_path=cache_path, **options)
         table = test.frame
     else:
-        table = as_frame(data)
+        table = engine_of(test).variables_of(as_frame(data)) if isinstance(test, WGCM) else as_frame(data)
         if isinstance(test, cit.CIT_Base):
             _check_instance(table, test, [*options] if cache_path is None else [*options, "cache_path"])
     labels, order = table.columns.tolist(), content_order(table)
     check_distinct(map(str, labels), "data")  # files keep labels as text, so 1 and "1" count as the same
     if isinstance(test, WGCM):
-        return Subject(engine_of(test), labels, order, len(table))
+        engine = engine_of(test)
+        return Subject(
+            engine, labels, order, len(table), Sketch.of_columns([engine.columns[j] for j in order])
+        )
     if isinstance(test, str):
         foreign = ForeignTest.named(test, table, order, cache_path, options)
         warn_of_measurements(test, table)
     else:
         foreign = ForeignTest(test, labels)
     foreign.warn_of_constants()
-    return Subject(foreign, labels, order, len(table))
+    reads_table = test in ON_DATA if isinstance(test, str) else type(test) in READ_THE_DATA
+    sketch = Sketch.of_frame(table.iloc[:, order]) if reads_table else None
+    return Subject(foreign, labels, order, len(table), sketch)
 
 
 def _refuse_causal_learns_keywords(options: dict[str, Any]) -> None:

@@ -9,35 +9,30 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, groupby
 from math import comb
 
-from .._asking import Candidates, Evidence, Given, Pair, ordered
+from .._asking import Candidates, Evidence, Given, Pair
 
 
-def find_skeleton(evidence: Evidence, max_depth: int) -> None:
-    evidence.separate({pair: Candidates(iter([()]), 1) for pair in evidence.standing()}, "depth 0")
-    marginal = {pair: finding.pvalue for pair, finding in evidence.findings.items()}
+def separate_marginally(evidence: Evidence, pairs: list[Pair]) -> None:
+    evidence.separate({pair: Candidates(iter([()]), 1) for pair in pairs}, "depth 0")
+
+
+def separate_by_neighbours(
+    evidence: Evidence, pairs: Callable[[], list[Pair]], max_depth: int, side: int | None = None
+) -> None:
+    """Test the standing `pairs` at each depth from 1. With a `side`, try only that node's neighbours."""
     for depth in range(1, max_depth + 1):
         candidates = {}
-        for x, y in evidence.standing():
-            ours, theirs = evidence.neighbours[x] - {y}, evidence.neighbours[y] - {x}
+        for x, y in pairs():
+            ours, theirs = (evidence.neighbours[end if side is None else side] - {x, y} for end in (x, y))
             total = comb(len(ours), depth) + comb(len(theirs), depth) - comb(len(ours & theirs), depth)
             if total:
-                ranking = sorted(ours | theirs, key=_promise(x, y, evidence.findings[x, y].given, marginal))
+                # First the members of the best set so far, then nodes tied closely to both ends.
+                best = evidence.findings[x, y].given
+                ranking = sorted(ours | theirs, key=lambda z: (z not in best, evidence.closeness(x, y, z), z))
                 candidates[x, y] = Candidates(subsets([ours, theirs], ranking, depth), total)
         if not candidates:
             return
         evidence.separate(candidates, f"depth {depth}")
-
-
-def _promise(
-    x: int, y: int, best: Given, marginal: dict[Pair, float]
-) -> Callable[[int], tuple[bool, float, float, int]]:
-    """A key that puts first the members of the best set so far, then nodes tied closely to both ends."""
-
-    def key(z: int) -> tuple[bool, float, float, int]:
-        to_x, to_y = marginal[ordered(x, z)], marginal[ordered(y, z)]
-        return z not in best, max(to_x, to_y), min(to_x, to_y), z
-
-    return key
 
 
 def subsets(pools: Sequence[set[int]], ranking: Sequence[int], size: int) -> Iterator[Given]:

@@ -21,14 +21,16 @@ Rule = Literal["contrast", "max_p", "conservative", "sepset"]
 _MOST_SETS = {"contrast": 0, "max_p": 16, "conservative": 256}
 
 
-def judge_triples(evidence: Evidence, rule: Rule, max_depth: int) -> Verdicts:
+def judge_triples(evidence: Evidence, rule: Rule, max_depth: int, known: Verdicts | None = None) -> Verdicts:
+    """Add to the `known` verdicts those on all other triples."""
+    verdicts = known or Verdicts({}, {})
     middles: dict[Pair, list[int]] = {}
     for z, neighbours in enumerate(evidence.neighbours):
         for x, y in combinations(sorted(neighbours), 2):
-            if evidence.separating_set(x, y) is not None:
+            is_known = any((x, z, y) in triples for triples in verdicts)
+            if evidence.separating_set(x, y) is not None and not is_known:
                 middles.setdefault((x, y), []).append(z)
     wanted = {pair: _sets_to_try(evidence, pair, zs, rule, max_depth) for pair, zs in middles.items()}
-    verdicts = Verdicts({}, {})
     for (x, y), separators in evidence.separators(wanted, "colliders").items():
         for z in middles[x, y]:
             inside = max((p for given, p in separators.items() if z in given), default=0.0)

@@ -4,7 +4,8 @@ A pair that may have no edge is tested like any other, and its edge is dropped o
 are thus judged by a real separating set or not at all, and no collider is invented.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from itertools import permutations
 
 import networkx as nx
 
@@ -32,12 +33,19 @@ class Constraints:
         backwards = u in self._tier and v in self._tier and self._tier[u] > self._tier[v]
         return backwards or (u, v) in self._forbidden
 
+    def precedence(self, nodes: Iterable[int]) -> nx.DiGraph:
+        """An arc for each pair that every causal order must have that way round."""
+        graph = nx.DiGraph(self.required)
+        graph.add_nodes_from(nodes)
+        graph.add_edges_from((u, v) for u, v in permutations(self._tier, 2) if self._tier[u] < self._tier[v])
+        return graph
+
     def drop_forbidden(self, evidence: Evidence) -> list[Conflict]:
         """Remove the edges forbidden both ways, and say where the tests disagree with the knowledge."""
         conflicts = [
             Conflict(_REQUIRED, arrow)
             for arrow in self.required
-            if evidence.findings[ordered(*arrow)].pvalue > evidence.alpha
+            if (finding := evidence.findings.get(ordered(*arrow))) and finding.pvalue > evidence.alpha
         ]
         for x, y in evidence.edges():
             if self.forbids(x, y) and self.forbids(y, x):

@@ -1,6 +1,8 @@
-"""The public searches: `pc`, `fci` and `skeleton`."""
+"""The public searches: `pc`, `hybrid`, `fci`, `skeleton` and `neighbours`."""
 
 import os
+from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -9,13 +11,12 @@ import pandas as pd
 from causallearn.utils.cit import CIT_Base
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
-from wgcm_ci._border import Pool, Progress, warn
+from wgcm_ci._border import Pool, Progress, position_of
 
 from .._knowledge import Knowledge
 from .colliders import Rule
+from .doubts import warn_of_doubts
 from .run import Plan, make_plan, run
-
-_EDGES_NAMED = 5
 
 
 def pc(
@@ -71,10 +72,38 @@ def pc(
     Warns
     -----
     WGCMWarning
-        Once, if any edge rests on an unreliable test.
+        Once each for edges that may be spurious, absent edges that may be real, and columns that stand in
+        for each other.
     """
     options = test_options | {"cache_path": cache_path}
-    plan = make_plan("CPDAG", data, alpha, test, max_depth, knowledge, colliders, options)
+    plan = make_plan("pc", data, alpha, test, max_depth, knowledge, colliders, options)
+    return _search(plan, n_jobs, client, progress)
+
+
+def hybrid(
+    data: np.ndarray | pd.DataFrame,
+    alpha: float = 0.05,
+    *,
+    test: str | CIT_Base = "wgcm",
+    max_depth: int | None = None,
+    knowledge: Knowledge | BackgroundKnowledge | None = None,
+    colliders: Rule = "contrast",
+    n_jobs: int | None = 1,
+    client: Any = None,
+    progress: bool | None = None,
+    cache_path: str | os.PathLike[str] | None = None,
+    **test_options: Any,
+) -> nx.DiGraph:
+    """Learn a CPDAG by a search over causal orders, and tests. Choose it where no cause is hidden.
+
+    A nonlinear score proposes parents, the test decides each edge given the effect's other parents, and PC
+    adds what the score missed. It keeps many true edges that `pc` loses among closely related columns.
+
+    The arguments and the attributes are those of `pc`; `colliders` judges the triples that the score does
+    not. With a test that need not read the table, such as an oracle or one of your own, it is `pc`.
+    """
+    options = test_options | {"cache_path": cache_path}
+    plan = make_plan("hybrid", data, alpha, test, max_depth, knowledge, colliders, options)
     return _search(plan, n_jobs, client, progress)
 
 
@@ -98,7 +127,7 @@ def fci(
     Possible-D-SEP. An arc's `kind` is "-->" or "o->", or "<->" or "o-o" on two opposite arcs.
     """
     options = test_options | {"cache_path": cache_path}
-    plan = make_plan("PAG", data, alpha, test, max_depth, knowledge, colliders, options)
+    plan = make_plan("fci", data, alpha, test, max_depth, knowledge, colliders, options)
     return _search(plan, n_jobs, client, progress)
 
 
@@ -121,18 +150,33 @@ def skeleton(
     return _search(plan, n_jobs, client, progress)
 
 
+def neighbours(
+    data: np.ndarray | pd.DataFrame,
+    target: Hashable,
+    alpha: float = 0.05,
+    *,
+    test: str | CIT_Base = "wgcm",
+    max_depth: int | None = None,
+    knowledge: Knowledge | BackgroundKnowledge | None = None,
+    n_jobs: int | None = 1,
+    client: Any = None,
+    progress: bool | None = None,
+    cache_path: str | os.PathLike[str] | None = None,
+    **test_options: Any,
+) -> nx.Graph:
+    """Find one column's direct causes and effects, without learning the rest of the graph.
+
+    `target` is the column's label, or its position in an array. The other arguments and the attributes are
+    those of `skeleton`. The graph has every column as a node, and only the target's edges.
+    """
+    options = test_options | {"cache_path": cache_path}
+    plan = make_plan("neighbours", data, alpha, test, max_depth, knowledge, "sepset", options)
+    node = plan.subject.columns.index(position_of(target, plan.subject.labels, "target", names_first=True))
+    return _search(replace(plan, target=node), n_jobs, client, progress)
+
+
 def _search(plan: Plan, n_jobs: int | None, client: Any, progress: bool | None) -> Any:
     with Progress(progress, "test") as bar, Pool(plan.subject.test, n_jobs=n_jobs, client=client) as pool:
         graph = run(plan, pool, bar)
-    _warn_of_unreliable_edges(graph)
+    warn_of_doubts(graph, suggest_hybrid=plan.kind != "hybrid")
     return graph
-
-
-def _warn_of_unreliable_edges(graph: nx.Graph) -> None:
-    edges = nx.Graph(graph).edges(data="reliable")
-    if doubtful := [f"{u} - {v}" for u, v, reliable in edges if not reliable]:
-        named = ", ".join(doubtful[:_EDGES_NAMED]) + (", ..." if len(doubtful) > _EDGES_NAMED else "")
-        warn(
-            f"{len(doubtful)} of {len(edges)} edges rest on unreliable tests and may be spurious: {named}. "
-            "They have reliable=False, and explain(graph, a, b) gives the reason."
-        )

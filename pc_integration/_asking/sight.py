@@ -1,0 +1,75 @@
+"""Could a test have seen the dependence that it failed to find?
+
+The pair's test given nothing has a z-score. That shrinks with the root of the share of the rows that a
+conditioning set leaves, and of the share that it leaves of either end's variance.
+"""
+
+import math
+from collections.abc import Hashable
+from functools import cache
+
+from scipy.special import ndtri
+
+from wgcm_ci._border import Sketch
+
+from .tester import Given, Pair
+
+_CLEAR = 8.0  # a test that would see the pair's dependence at this z-score sees a third of it
+_FEW_ROWS = 0.5  # share of the pair's own
+_LITTLE_LEFT = 0.1  # share of the variance; a variance inflation of 10 is the usual bar for collinearity
+_SOME_ROWS = 100  # fewer miss a correlation of 0.2 half of the time
+
+
+class Sight:
+    """Without a sketch, as for an oracle, every test counts as sighted."""
+
+    def __init__(self, sketch: Sketch | None, labels: list[Hashable]) -> None:
+        self.marginal: dict[Pair, float] = {}
+        """Each pair's p-value given nothing."""
+        self._sketch, self._labels = sketch, labels
+        self._share_left = cache(sketch.share_left if sketch else lambda *_: 1.0)
+
+    def lacks_rows(self, pair: Pair, given: Given) -> str:
+        """Why the set's missing values blind the test, or ""."""
+        if self._sketch is None or not given:
+            return ""
+        own, left = (self._sketch.complete_rows(nodes) for nodes in (pair, pair + given))
+        if left >= _FEW_ROWS * own or self._is_clear(pair, left / own):
+            return ""
+        return f"it found nothing, but missing values left it only {left:,} of the pair's {own:,} rows"
+
+    def is_sparse(self, pair: Pair) -> str:
+        """Why the pair's own missing values leave its tests weak, or ""."""
+        if self._sketch is None:
+            return ""
+        rows, own = self._sketch.complete_rows(()), self._sketch.complete_rows(pair)
+        return (
+            f"only {own:,} of {rows:,} rows have both columns"
+            if own < min(_SOME_ROWS, _FEW_ROWS * rows)
+            else ""
+        )
+
+    def has_constant(self, pair: Pair) -> bool:
+        return self._sketch is not None and any(self._sketch.is_constant(node) for node in pair)
+
+    def stand_ins(self, x: int, y: int, given: Given) -> Given:
+        """The members of the set that leave too little of x for the test of x and y, or none."""
+
+        def hides(nodes: Given) -> bool:
+            share = self._share_left(x, nodes)
+            return share < _LITTLE_LEFT and not self._is_clear((min(x, y), max(x, y)), share)
+
+        if not given or not hides(given):
+            return ()
+        # Drop those that do little of the hiding.
+        bar = min(_LITTLE_LEFT, 2 * self._share_left(x, given) + 0.005)
+        for z in tuple(given):
+            if self._share_left(x, rest := tuple(other for other in given if other != z)) < bar:
+                given = rest
+        return given
+
+    def names(self, nodes: Given) -> str:
+        return ", ".join(sorted(repr(self._labels[node]) for node in nodes))
+
+    def _is_clear(self, pair: Pair, share: float) -> bool:
+        return -ndtri(max(self.marginal[pair], 1e-300) / 2) * math.sqrt(share) >= _CLEAR

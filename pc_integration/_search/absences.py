@@ -1,0 +1,82 @@
+"""An absent edge needs evidence too: restore those that stand-ins hid, and mark those that are doubtful.
+
+If Z separates two dependent nodes x and y, some member of Z passes the dependence on, so it must be tied to
+y: by an edge, or by such a set of its own. Where none is, the tests have explained the dependence away in a
+circle.
+"""
+
+from collections.abc import Collection, Iterator
+from itertools import chain, islice
+
+from .._asking import Evidence, Given, Pair, ordered
+from .adjacency import subsets
+
+_STRONG = 1e-6  # a p-value given nothing that chance gives to one pair in a table of 1,400 columns
+_MOST_SETS = 64  # that are tried in place of one that was blind
+
+
+def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -> list[Given]:
+    """Review the pairs at these nodes. Returns each group of stand-ins, after the node whose edge it hides."""
+    sight, findings = evidence.sight, evidence.findings
+    pairs = [pair for pair in findings if pair[0] in ends or pair[1] in ends]
+    dependent = sorted(
+        (pair for pair in pairs if sight.marginal[pair] <= evidence.alpha), key=sight.marginal.__getitem__
+    )
+    groups: dict[Given, None] = {}
+    for pair in dependent:
+        if evidence.separating_set(*pair) is not None and _hidden_ends(
+            evidence, pair, findings[pair].given, ends
+        ):
+            evidence.replace_separator(pair, _sighted_sets(evidence, pair, max_depth, ends))
+    for pair in dependent:
+        finding = findings[pair]
+        if finding.pvalue < _STRONG or not (hidden := _hidden_ends(evidence, pair, finding.given, ends)):
+            continue
+        x, y, stand_ins = hidden[0]
+        groups[y, *sorted([x, *stand_ins])] = None
+        if evidence.separating_set(x, y) is not None:
+            why = f"{sight.names(stand_ins)} left almost nothing of {sight.names((x,))} to test"
+            finding.doubt = finding.given, why
+            if not any(_tied_to(evidence, y).intersection(stand_ins) for _, y, stand_ins in hidden):
+                evidence.restore(pair)
+    tied = {y: _tied_to(evidence, y) for y in ends}
+    for pair in pairs:
+        finding = findings[pair]
+        if finding.doubt is None and evidence.separating_set(*pair) is not None:
+            why = sight.is_sparse(pair)
+            if sight.marginal[pair] < _STRONG and any(
+                x not in tied.get(y, pair) for x, y in (pair, pair[::-1])
+            ):
+                why = (
+                    f"the two are strongly dependent (p = {max(sight.marginal[pair], 1e-300):.0e} given "
+                    "nothing), and the graph's edges do not explain that"
+                )
+            finding.doubt = (finding.given, why) if why else None
+    return list(groups)
+
+
+def _hidden_ends(
+    evidence: Evidence, pair: Pair, given: Given, ends: Collection[int]
+) -> list[tuple[int, int, Given]]:
+    """Each x that the set all but determines, with the other end and the members that do it."""
+    found = [(x, y, evidence.sight.stand_ins(x, y, given)) for x, y in (pair, pair[::-1]) if y in ends]
+    return [entry for entry in found if entry[2]]
+
+
+def _sighted_sets(evidence: Evidence, pair: Pair, max_depth: int, ends: Collection[int]) -> Iterator[Given]:
+    pools = [evidence.neighbours[node] for node in pair if node in ends]
+    ranking = sorted(set().union(*pools), key=lambda z: (evidence.closeness(*pair, z), z))
+    sets = chain.from_iterable(subsets(pools, ranking, size) for size in range(1, min(max_depth, 3) + 1))
+    return (given for given in islice(sets, _MOST_SETS) if not _hidden_ends(evidence, pair, given, ends))
+
+
+def _tied_to(evidence: Evidence, y: int) -> set[int]:
+    tied = set(evidence.neighbours[y])
+    apart = {
+        x: evidence.findings[ordered(x, y)].given
+        for x in range(len(evidence.neighbours))
+        if x != y and x not in tied
+    }
+    while new := [x for x, given in apart.items() if x not in tied and not tied.isdisjoint(given)]:
+        tied.update(new)
+    return tied

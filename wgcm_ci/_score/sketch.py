@@ -1,0 +1,73 @@
+"""What a search may ask of a table beside tests: how many rows a test has, and what Z leaves of a column."""
+
+from collections.abc import Iterable, Sequence
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from .._data import Column, read_columns
+from .._runtime import whitener
+from .terms import Terms, make_terms
+
+_MOST_ROWS = 2000  # enough to see a partial correlation of 0.1; weaker edges are the tests' to find
+
+
+class Sketch:
+    """Columns go by their position in `values`."""
+
+    def __init__(self, values: list[np.ndarray], kinds: list[str]) -> None:
+        self._values, self._kinds = values, kinds
+        self._gaps = {j: gaps for j, column in enumerate(values) if (gaps := np.isnan(column)).any()}
+        self._sample = np.sort(np.random.default_rng(0).permutation(len(values[0]))[:_MOST_ROWS])
+        self._terms: dict[int, Terms] = {}
+
+    @classmethod
+    def of_columns(cls, columns: Sequence[Column]) -> Self:
+        return cls([column.values for column in columns], [column.kind for column in columns])
+
+    @classmethod
+    def of_frame(cls, frame: pd.DataFrame) -> Self | None:
+        """None for a table that only another test takes, such as one of ten rows."""
+        try:
+            return cls.of_columns(read_columns(frame, ()))
+        except (TypeError, ValueError):
+            return None
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def on_rows(self, rows: np.ndarray) -> Self:
+        return type(self)([column[rows] for column in self._values], self._kinds)
+
+    def terms(self, j: int) -> Terms:
+        if j not in self._terms:
+            self._terms[j] = make_terms(self._values[j][self._sample], self._kinds[j])
+        return self._terms[j]
+
+    def is_constant(self, j: int) -> bool:
+        return self._kinds[j] == "constant"
+
+    def complete_rows(self, columns: Iterable[int]) -> int:
+        gaps = [self._gaps[j] for j in columns if j in self._gaps]
+        return len(self._values[0]) - (int(np.logical_or.reduce(gaps).sum()) if gaps else 0)
+
+    def share_left(self, x: int, given: Sequence[int]) -> float:
+        """The share of x's variance that sums of curves of the others leave, as it is or in ranks."""
+        own = self.terms(x)
+        if not len(own.rows) or not given:
+            return 1.0
+        targets = (
+            own.rows if own.scores is None else np.array([own.rows[0], own.scores / len(own.scores) ** 0.5])
+        )
+        rows = np.concatenate([*(self.terms(j).rows for j in given), targets])
+        if gaps := [self._gaps[j][self._sample] for j in (x, *given) if j in self._gaps]:
+            rows = rows[:, ~np.logical_or.reduce(gaps)]
+            rows -= rows.sum(axis=1, keepdims=True) / max(rows.shape[1], 1)
+        used, length = len(rows) - len(targets), rows.shape[1]
+        if length < 2 * used + 2:
+            return 1.0
+        gram = rows @ rows.T
+        explained = ((whitener(gram[:used, :used])[0] @ gram[:used, used:]) ** 2).sum(axis=0)
+        shares = np.maximum(1 - explained / (gram.diagonal()[used:] + 1e-300), 0) * length / (length - used)
+        return float(shares.mean() if own.scores is None else shares.min())
