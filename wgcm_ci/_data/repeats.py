@@ -6,11 +6,13 @@ same value. Copies agree only at the same value.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from .columns import Column
 from .sample import Sample
+from .ties import share_of_ties
 
 _LEAST_SHARE = 0.1  # of pairs of copies, for each row
 _LEAST_PAIRS = 10
@@ -53,14 +55,21 @@ def _mixed(sample: Sample, columns: Sequence[int]) -> np.ndarray:
     return total[sample.rows]
 
 
+def _with_chance(sample: Sample, columns: Sequence[int]) -> float:
+    return share_of_ties(_mixed(sample, columns)) * sample.size
+
+
 def _beyond_chance(sample: Sample, columns: Sequence[int], least: float = 1.0) -> float:
     measured = [j for j in columns if sample.columns[j].kind == "continuous"]
     most = max((sample.columns[j].levels for j in measured), default=0)
     if most < _FEWEST_VALUES:
         return 1.0
-    runs = np.diff(np.flatnonzero(np.diff(np.sort(_mixed(sample, columns)), prepend=np.nan, append=np.nan)))
-    if runs @ runs < max(least, 1 + 2 * _LEAST_SHARE) * sample.size:  # even with those that chance explains
-        return 1.0
+    # Rows that agree in all columns agree in the finest few, whose count other tests share.
+    by_levels = sorted(columns, key=lambda j: -sample.columns[j].levels)
+    for few in (tuple(sorted(by_levels[:count])) for count in (2, 3, len(columns))):
+        copies = sample.cached(("copies", few), partial(_with_chance, sample, few))
+        if copies < max(least, 1 + 2 * _LEAST_SHARE):
+            return 1.0
     # Of equally fine columns any will do, so the choice must not go by position.
     finest = min(
         (j for j in measured if sample.columns[j].levels == most),

@@ -6,6 +6,7 @@ from .._statistic import (
     Outcome,
     are_alike,
     may_be_serial,
+    most_serial_effect,
     serial_effect,
     too_little_information,
 )
@@ -57,13 +58,16 @@ def _of_neighbours(outcome: Outcome) -> str:
     sample, x, y, weights = outcome.given.sample, outcome.x, outcome.y, outcome.weights
     assert weights is not None
     i, j, k = outcome.driver
+    first = x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k]
+    least = _explaining_effect(outcome)
+    if most_serial_effect(first, y.rows[j]) < least:
+        return ""
     # Memory shows best in the leading features, unless it is in the spread alone.
     if not any(
         are_alike(sample, x.rows[a], y.rows[b], (x.labels[a][0], y.labels[b][0])) for a, b in {(0, 0), (i, j)}
     ):
         return ""
-    weight = weights.rows[i * len(y.rows) + j if weights.paired else k]
-    if serial_effect(sample, x.rows[i] * weight, y.rows[j]) < _explaining_effect(outcome):
+    if serial_effect(sample, first, y.rows[j]) < least:
         return ""
     return (
         "neighbouring rows depend on each other, which could explain the rejection; "

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from .._data import Given, joint_order
+from .._data import Given, joint_order, row_keys, share_of_ties
 from .._statistic import Residuals
 
 LARGEST_BLOCK = 64
@@ -59,12 +59,10 @@ def without_repeats(given: Given, x: int, y: int) -> np.ndarray | None:
     """False for each row that repeats an earlier one, whose noise it shares. None if chance would do that."""
     sample = given.sample
     variables = [sample.variable(j) for j in (x, y)]
-    ties = [np.unique(variable.values, return_counts=True)[1] / sample.size for variable in variables]
-    if (ties[0] @ ties[0]) * (ties[1] @ ties[1]) > _CHANCE_TIE:
+    if math.prod(share_of_ties(variable.values) for variable in variables) > _CHANCE_TIE:
         return None
-    keys = sum(math.pi**-k * variable.values for k, variable in enumerate(variables + given.variables))
     once = np.zeros(sample.size, dtype=bool)
-    once[np.unique(keys, return_index=True)[1]] = True
+    once[np.unique(row_keys(variables + given.variables), return_index=True)[1]] = True
     return None if once.all() else once
 
 

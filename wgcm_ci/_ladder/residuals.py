@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._data import Given, Variable, fit_order, kurtosis
+from .._data import Given, Variable, fit_order, kurtosis, precision_of
 from .._regression import LINEAR, SPLINE, Fit, Rung, cell_means, suits_smoother
 from .._statistic import (
     SPIKY,
@@ -57,17 +57,18 @@ def _compute(given: Given, j: int, rung: Rung, raised: Raised) -> Residuals:
     is_extended = sample.options.variant == "extended"
     if is_extended and variable.kind == "continuous" and not has_many_ties(variable):
         return _transformed(given, j, variable, rung, raised)
-    targets, labels, priors = plain_targets(variable, j, is_extended)
+    targets, labels, priors, zeros = sample.cached(("targets", j), lambda: _targets(variable, j, is_extended))
     fit = rung.on(given).fit(targets)
     for label, higher in raised.items():
         # A feature that is made of all the targets takes them all up.
         for k in [labels.index(label)] if label in labels else range(len(labels)):
             refit = partial(higher.on(given).fit, targets[k, None])
             fit = _with_row(fit, k, given.cached((labels[k], higher.name), refit))
-    residuals = fit.residuals
-    alive = np.einsum("ij,ij->i", residuals, residuals) > _ZERO * sample.size * targets.var(axis=1) + 1e-200
-    fitted, residuals = (targets - residuals)[alive], residuals[alive]
-    support = sample.size / np.maximum(kurtosis(residuals), 1)
+    residuals, squares = fit.residuals, fit.residuals * fit.residuals
+    sums = squares.sum(axis=1)
+    if not (alive := sums > zeros).all():
+        targets, residuals, squares, sums = targets[alive], residuals[alive], squares[alive], sums[alive]
+    support = np.minimum(sums * sums / (squares[:, None] @ squares[:, :, None])[:, 0, 0], sample.size)
     is_guarded = sample.options.guarded and (support < sample.size / SPIKY).any()
     return Residuals(
         residuals,
@@ -75,13 +76,21 @@ def _compute(given: Given, j: int, rung: Rung, raised: Raised) -> Residuals:
         priors[alive] / max(priors[alive].sum(), 1e-300),
         fit.leverage[alive],
         support,
-        _variances(residuals, fitted, fit, support) if is_guarded else None,
-        _fit_order(given, rung, fitted[0]) if alive.any() else None,
+        _variances(squares, targets, residuals, fit, support) if is_guarded else None,
+        _fit_order(given, rung, targets[0] - residuals[0]) if alive.any() else None,
         fit.relevant,
         (j,)
         if not alive.any() or (variable.codes is None and _is_near(variable.values, residuals[0]))
         else (),
     )
+
+
+def _targets(
+    variable: Variable, j: int, is_extended: bool
+) -> tuple[np.ndarray, list[Label], np.ndarray, np.ndarray]:
+    """With each one's sum of squares that counts as zero."""
+    targets, labels, priors = plain_targets(variable, j, is_extended)
+    return targets, labels, priors, _ZERO * targets.shape[1] * targets.var(axis=1) + 1e-100
 
 
 def _with_row(fit: Fit, k: int, better: Fit) -> Fit:
@@ -110,7 +119,7 @@ def _transformed(given: Given, j: int, variable: Variable, rung: Rung, raised: R
         for k in again:
             if k < len(apart):
                 second = _with_row(second, k, raised[labels[k]].on(given).fit(apart[k, None], fitted))
-    features = decorrelated(second.residuals)
+    features: np.ndarray = decorrelated(second.residuals).astype(precision_of(given.sample), copy=False)
     count = len(features)
     leverage = second.leverage[:count]
     leverage[0] = max(leverage[0], first.leverage)
@@ -157,15 +166,16 @@ def _fit_order(given: Given, rung: Rung, fitted: np.ndarray) -> np.ndarray | Non
     return fit_order(fitted) if len(given.zs) > 2 and not rung.exact else None
 
 
-def _variances(residuals: np.ndarray, fitted: np.ndarray, fit: Fit, support: np.ndarray) -> np.ndarray:
-    """Squared residuals, averaged for a spiky feature over the rows with a like fitted value."""
-    variances = residuals * residuals
+def _variances(
+    variances: np.ndarray, targets: np.ndarray, residuals: np.ndarray, fit: Fit, support: np.ndarray
+) -> np.ndarray:
+    """The squared residuals, averaged in place for a spiky feature over the rows with a like fitted value."""
     rows = residuals.shape[1]
     for k in np.flatnonzero(support < rows / SPIKY):
         groups = fit.cells
         if groups is None:
             groups = np.zeros(rows, dtype=np.intp)
-            if np.ptp(fitted[k]) > 1e-9:
-                groups[fit_order(fitted[k])] = np.arange(rows) * min(rows // 20, 50) // rows
+            if np.ptp(fitted := targets[k] - residuals[k]) > 1e-6:
+                groups[fit_order(fitted)] = np.arange(rows) * min(rows // 20, 50) // rows
         variances[k] = cell_means(variances[k, None], groups)
     return variances

@@ -71,7 +71,7 @@ def make_low_basis(variable: Variable) -> Basis:
 def tensor_basis(first: Basis, second: Basis) -> Basis:
     """All products, at unit length. Tier k holds those whose finer factor is in tier k of its basis."""
     factors, ends = _tensor_layout(first.ends, second.ends)
-    rows = np.empty((len(factors), first.rows.shape[1]))
+    rows = np.empty((len(factors), first.rows.shape[1]), first.rows.dtype)
     for row, (left, right) in zip(rows, factors, strict=True):
         np.multiply(first.rows[left], second.rows[right], out=row)
     return Basis(unit_rows(rows), ends)

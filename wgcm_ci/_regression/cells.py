@@ -36,17 +36,18 @@ def cell_codes(given: Given) -> np.ndarray | None:
 def cell_means(rows: np.ndarray, cells: np.ndarray) -> np.ndarray:
     """Each element replaced by the mean of its cell."""
     counts = np.maximum(np.bincount(cells), 1)
-    return np.array([(np.bincount(cells, row) / counts)[cells] for row in rows])
+    return (np.array([np.bincount(cells, row) for row in rows]) / counts).take(cells, axis=1)
 
 
 class Cells:
     def __init__(self, given: Given) -> None:
-        self._cells = cell_codes(given) if given.zs else None
+        self._cells = cells = cell_codes(given) if given.zs else None
+        self._shares = None if cells is None else (1 / np.bincount(cells))[cells]
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
         if (cells := self._cells) is None:
             return Fit(targets - targets.mean(axis=1, keepdims=True), np.zeros(len(targets)))
         residuals = targets - cell_means(targets, cells)
         squares = residuals * residuals
-        leverage = squares @ (1 / np.bincount(cells))[cells] / np.maximum(squares.sum(axis=1), 1e-300)
+        leverage = squares @ self._shares / np.maximum(squares.sum(axis=1), 1e-300)
         return Fit(residuals, np.maximum(leverage - 1 / len(cells), 0), cells)

@@ -4,23 +4,27 @@ Let B stack the terms' rows, and M be the inverse Cholesky factor of B B', with 
 M B is orthonormal and depends on Z alone, so one M serves every target y. The coordinates c = M B y come in
 groups, a tier of a term each. A target keeps the groups that stand out from its noise, and its fit is B' M' c
 over those. B B' is assembled from blocks that belong to two terms, which overlapping sets share.
+
+Products with B may be in single precision, unless a fit is so close that it shows.
 """
 
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import accumulate, combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtri
 
-from .._data import Given, Sample
-from .._runtime import SMALL_PRODUCT, inner, pieces, whitener
+from .._data import Given, Sample, precision_of
+from .._runtime import combine, inner, whitener
 from .bases import COARSE, Basis, first_tiers, low_basis, main_basis, tensor_basis
-from .fit import Fit
+from .fit import Fit, Regression
 
 _MOST_COLUMNS = 6
 _ROWS_A_FUNCTION = 4
-_JOINED_ELEMENTS = 500_000  # up to here, one product with all of B beats one for each term
+_CLOSE = 1e-3  # share of the variance left, from which the ridge could show
+_RIDGE = 1e-5  # on products in single precision, whose inner products err by a few 1e-7
+_TRANSFORM_LEVEL = 3  # the finest for transforms, whose laws are faint: 8 intervals, and 4 products a pair
 
 # How often a group of pure noise is kept. A missed signal costs level, and kept noise costs power.
 _CHANCE = 0.02
@@ -34,9 +38,11 @@ class _Layout(NamedTuple):
     """How the coordinates fall into groups. It depends on the terms' sizes alone."""
 
     order: np.ndarray
-    """The rows of B, from coarse to fine."""
+    """The rows of B, as positions among the constant and all the terms' rows."""
+    places: list[np.ndarray]
+    """For each term, the rows of B that its first rows are."""
     group: np.ndarray
-    """The group of each of those."""
+    """The group of each row of B."""
     starts: np.ndarray
     coarser: np.ndarray
     """The group a tier below each group; itself for the lowest."""
@@ -54,54 +60,61 @@ def suits_smoother(given: Given) -> bool:
 
 
 class Smoother:
-    def __init__(self, given: Given) -> None:
+    def __init__(self, given: Given, precision: type | None = None) -> None:
         sample = given.sample
+        precision = precision or precision_of(sample)
+        # Not `given` itself, which holds this: the cycle would keep B in memory.
+        self._sample, self._zs, self._precision = sample, given.zs, precision
         width = 4 if len(given.zs) <= 3 else 3
         terms: dict[Term, Basis] = {(j,): main_basis(sample, j) for j in given.zs}
         for j, k in combinations(given.zs, 2):
-            terms[j, k, width] = sample.cached(("pair", j, k, width), partial(_pair, sample, j, k, width))
-        self._layout = _layout(tuple(basis.ends for basis in terms.values()), len(given.zs), sample.size)
-        self._matrix, self._sizes = given.cached("factor", lambda: _factorise(sample, terms, self._layout))
-        self._blocks = [np.full((1, sample.size), sample.size**-0.5), *(b.rows for b in terms.values())]
-        if self._matrix.shape[1] * sample.size <= _JOINED_ELEMENTS:
-            self._blocks = [np.concatenate(self._blocks)]
+            terms[j, k, width] = sample.cached(
+                ("pair", j, k, width, precision), partial(_pair, sample, j, k, width, precision)
+            )
+        shape = tuple(basis.ends for basis in terms.values()), len(given.zs), sample.size
+        self._layouts = layout, _ = _layout(*shape, np.inf), _layout(*shape, _TRANSFORM_LEVEL)
+        self._rows: np.ndarray = np.empty((len(layout.order), sample.size), precision)
+        self._rows[0] = sample.size**-0.5
+        for basis, places in zip(terms.values(), layout.places, strict=True):
+            self._rows[places] = basis.rows[: len(places)]
+        self._matrix, self._sizes = given.cached(
+            ("factor", precision), partial(_factorise, sample, terms, layout, precision)
+        )
+
+    @cached_property
+    def _in_double(self) -> Regression:
+        return Smoother(Given(self._sample, self._zs), np.float64)
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
-        layout, rows = self._layout, targets.shape[1]
-        coordinates = self._project(targets) @ self._matrix.T
+        layout, rows = self._layouts[guide is not None], targets.shape[1]
+        count, sizes = len(layout.order), self._sizes[: len(layout.starts)]
+        matrix = self._matrix[:count, :count]
+        coordinates = inner(targets.astype(self._precision), self._rows[:count]) @ matrix.T
         energy = np.add.reduceat(coordinates * coordinates, layout.starts, axis=1)
-        left = (targets[:, None] @ targets[:, :, None])[:, 0] - np.add.reduce(energy, 1, keepdims=True)
-        ratio = energy / (np.maximum(left, 1e-20) * self._sizes) * max(rows - len(layout.group), 1)
+        total = (targets[:, None] @ targets[:, :, None])[:, 0]
+        left = total - np.add.reduce(energy, 1, keepdims=True)
+        if self._precision is np.float32 and min((left - _CLOSE * total).flat) <= 0:
+            return self._in_double.fit(targets, guide)
+        ratio = energy / (np.maximum(left, 1e-20) * sizes) * max(rows - count, 1)
         follows_strong = ratio.take(layout.coarser, axis=1) > _STRONG
         keep = ratio >= np.where(follows_strong, layout.after_strong, layout.threshold)
-        coordinates *= keep.take(layout.group, axis=1)
-        return Fit(self._subtract(targets, coordinates @ self._matrix), (keep @ self._sizes - 1) / rows)
-
-    def _project(self, targets: np.ndarray) -> np.ndarray:
-        if len(self._blocks) == 1:
-            return inner(targets, self._blocks[0])
-        return np.concatenate([inner(targets, block) for block in self._blocks], axis=1)
-
-    def _subtract(self, targets: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-        if len(self._blocks) == 1 and len(targets) * self._blocks[0].size <= SMALL_PRODUCT:
-            return targets - coefficients @ self._blocks[0]
-        residuals, start = targets.copy(), 0
-        for block in self._blocks:
-            for part in pieces(targets.shape[1], len(targets) * len(block)):
-                residuals[:, part] -= coefficients[:, start : start + len(block)] @ block[:, part]
-            start += len(block)
-        return residuals
+        kept = keep.take(layout.group, axis=1)
+        coordinates *= kept
+        used = max(kept.nonzero()[1].tolist()) + 1  # M is triangular, so later rows play no part
+        coefficients = (coordinates @ matrix[:, :used]).astype(self._precision)
+        return Fit(targets - combine(coefficients, self._rows[:used]), (keep @ sizes - 1) / rows)
 
 
-def _pair(sample: Sample, j: int, k: int, width: int) -> Basis:
-    basis = tensor_basis(first_tiers(low_basis(sample, j), width), first_tiers(low_basis(sample, k), width))
+def _pair(sample: Sample, j: int, k: int, width: int, precision: type) -> Basis:
+    lows = [first_tiers(low_basis(sample, column), width) for column in (j, k)]
+    basis = tensor_basis(*(low._replace(rows=low.rows.astype(precision)) for low in lows))
     rows = basis.rows
     rows -= rows.sum(axis=1, keepdims=True) / sample.size
     return basis
 
 
-@lru_cache(maxsize=256)
-def _layout(terms: tuple[tuple[int, ...], ...], columns: int, rows: int) -> _Layout:
+@lru_cache(maxsize=512)
+def _layout(terms: tuple[tuple[int, ...], ...], columns: int, rows: int, finest: float) -> _Layout:
     """`terms` holds the ends of each term's tiers: the columns', then the pairs'. Row 0 of B is constant."""
     offsets = list(accumulate((ends[-1] for ends in terms), initial=1))
     # A pair's tier follows the columns' tiers of the next finer level.
@@ -115,7 +128,7 @@ def _layout(terms: tuple[tuple[int, ...], ...], columns: int, rows: int) -> _Lay
     for level, term, tier in tiers:
         ends, offset = terms[term], offsets[term]
         members = range(offset + (ends[tier - 1] if tier else 0), offset + ends[tier])
-        if level > 0 and len(order) - 1 + len(members) > rows / _ROWS_A_FUNCTION:
+        if level > finest or (level > 0 and len(order) - 1 + len(members) > rows / _ROWS_A_FUNCTION):
             break
         # The square and the cube stand or fall apart: each kept in vain blunts a test in the tails of Z.
         for part in [members[:1], members[1:]] if level == 1 and len(members) == 2 else [members]:
@@ -127,19 +140,24 @@ def _layout(terms: tuple[tuple[int, ...], ...], columns: int, rows: int) -> _Lay
     group = np.searchsorted(starts, np.arange(len(order)), side="right") - 1
     sizes = np.bincount(group)
     threshold, after_strong = chdtri(sizes, [[_CHANCE], [_CHANCE_AFTER_STRONG]]) / sizes * is_optional
-    return _Layout(np.array(order), group, np.array(starts), np.array(coarser), threshold, after_strong)
+    place = {position: row for row, position in enumerate(order)}
+    places = [np.array([place[k] for k in range(*span) if k in place], int) for span in pairwise(offsets)]
+    return _Layout(
+        np.array(order), places, group, np.array(starts), np.array(coarser), threshold, after_strong
+    )
 
 
-def _factorise(sample: Sample, terms: dict[Term, Basis], layout: _Layout) -> tuple[np.ndarray, np.ndarray]:
-    """M, with a column for each row of B, and each group's size without rows that depend on earlier ones."""
-    gram = _gram(sample, terms)
-    inverse, independent = whitener(gram.take(layout.order, axis=0).take(layout.order, axis=1))
-    transposed = np.zeros((len(gram), len(inverse)))
-    transposed[layout.order] = inverse.T
-    return transposed.T, np.maximum(np.add.reduceat(independent, layout.starts, dtype=float), 1e-3)
+def _factorise(
+    sample: Sample, terms: dict[Term, Basis], layout: _Layout, precision: type
+) -> tuple[np.ndarray, np.ndarray]:
+    """M, and each group's size without the rows that depend on earlier ones."""
+    gram = _gram(sample, terms, precision)
+    matrix, independent = whitener(gram.take(layout.order, axis=0).take(layout.order, axis=1))
+    matrix *= independent[:, None]  # the others would magnify rounding errors
+    return matrix, np.maximum(np.add.reduceat(independent, layout.starts, dtype=float), 1e-3)
 
 
-def _gram(sample: Sample, terms: dict[Term, Basis]) -> np.ndarray:
+def _gram(sample: Sample, terms: dict[Term, Basis], precision: type) -> np.ndarray:
     offsets = list(accumulate((len(basis.rows) for basis in terms.values()), initial=1))
     items = [
         (term, basis.rows, slice(start, stop))
@@ -149,7 +167,13 @@ def _gram(sample: Sample, terms: dict[Term, Basis]) -> np.ndarray:
     for position, (term, rows, here) in enumerate(items):
         # A column's own rows are orthonormal already.
         for other, other_rows, there in items[position + (len(term) == 1) :]:
-            block = sample.cached(("gram", term, other), partial(inner, rows, other_rows))
+            block = sample.cached(("gram", term, other, precision), partial(_block, rows, other_rows))
             gram[here, there] = block
             gram[there, here] = block.T
     return gram
+
+
+def _block(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """In the precision of `second`. Two columns' bases stay in double, since they may be nearly the same."""
+    block = inner(first.astype(second.dtype, copy=False), second)
+    return block + _RIDGE * np.eye(len(block)) if first is second and block.dtype == np.float32 else block

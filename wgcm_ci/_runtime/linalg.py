@@ -5,23 +5,37 @@ from scipy.linalg import lapack
 
 _JITTER = 1e-11
 _DEPENDENT = 1e-8
-SMALL_PRODUCT = 1_000_000  # multiplications; up to here OpenBLAS skips its copy of the factors
+_SMALL_PRODUCT = 1_000_000  # multiplications; up to here OpenBLAS skips its copy of the factors
 _SHORTEST_PIECE = 1000
+_FEW_ROWS = 30
 
 
-def pieces(length: int, pairs: int) -> list[slice]:
+def _pieces(length: int, pairs: int) -> list[slice]:
     """Cut long rows for a product of few of them, which that copy would make twice as slow."""
-    step = SMALL_PRODUCT // pairs
+    step = _SMALL_PRODUCT // pairs
     step = length if step < _SHORTEST_PIECE else step
     return [slice(start, start + step) for start in range(0, length, step)]
 
 
 def inner(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The inner product of each row of `first` with each row of `second`."""
-    if first.size * len(second) <= SMALL_PRODUCT:
+    if first.size * len(second) <= _SMALL_PRODUCT:
+        if (
+            first.dtype == np.float32
+            and first.shape[1] >= _SHORTEST_PIECE
+            and len(first) + len(second) < _FEW_ROWS
+        ):
+            return (first @ second[:, :, None])[..., 0].T  # row by row takes a third less
         return first @ second.T
-    parts = pieces(first.shape[1], len(first) * len(second))
+    parts = _pieces(first.shape[1], len(first) * len(second))
     return np.sum([first[:, part] @ second[:, part].T for part in parts], axis=0)
+
+
+def combine(coefficients: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The product `coefficients @ rows`."""
+    if len(coefficients) * rows.size <= _SMALL_PRODUCT:
+        return coefficients @ rows
+    return np.hstack([coefficients @ rows[:, part] for part in _pieces(rows.shape[1], coefficients.size)])
 
 
 def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -44,7 +58,7 @@ def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def unit_rows(rows: np.ndarray) -> np.ndarray:
     lengths = np.sqrt((rows[:, None] @ rows[:, :, None])[:, 0])
-    return rows * (1 / np.maximum(lengths, 1e-150))
+    return rows * (1 / np.maximum(lengths, np.finfo(rows.dtype).tiny ** 0.5))
 
 
 def orthonormalise(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

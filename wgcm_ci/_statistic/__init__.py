@@ -1,6 +1,13 @@
 """From residuals to a p-value: features, weights, T and its law. Nothing here fits a regression."""
 
-from .dependent import are_alike, design_effect, may_be_serial, serial_effect, too_little_information
+from .dependent import (
+    are_alike,
+    design_effect,
+    may_be_serial,
+    most_serial_effect,
+    serial_effect,
+    too_little_information,
+)
 from .evaluation import evaluate
 from .features import (
     SPIKY,

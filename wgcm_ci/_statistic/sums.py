@@ -10,12 +10,15 @@ from .features import Residuals
 from .weights import Weights
 
 _ELEMENTS_AT_ONCE = 2_000_000
+_PRODUCTS_AT_ONCE = 80_000  # so that they stay in the processor's cache
 
 
 def normalised_sums(x: np.ndarray, y: np.ndarray, weights: Weights) -> np.ndarray:
     """T, with shape (features of X, features of Y, weights)."""
-    rows, step = x.shape[1], max(_ELEMENTS_AT_ONCE // (len(x) * len(y)), 1)
-    sums, squares = _sums(x, y, weights, slice(step))
+    if weights.rows.dtype == np.float32:
+        x, y = x.astype(np.float32, copy=False), y.astype(np.float32, copy=False)
+    rows, step = x.shape[1], max(_PRODUCTS_AT_ONCE // (len(x) * len(y)), 256)
+    sums, squares = (part.astype(float) for part in _sums(x, y, weights, slice(step)))
     for start in range(step, rows, step):
         more = _sums(x, y, weights, slice(start, start + step))
         sums, squares = sums + more[0], squares + more[1]

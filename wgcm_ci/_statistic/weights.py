@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._data import Given, Sample, Variable, squash
+from .._data import Given, Sample, Variable, precision_of, squash
 
 _PAPER_CUTS = 7
 _EXTENDED_CUTS = 3
@@ -66,7 +66,7 @@ def _short(value: Hashable) -> str:
 
 def _build(given: Given) -> Weights:
     sample, options = given.sample, given.sample.options
-    constant = Weights(np.ones((1, sample.size)), np.ones(1))
+    constant = Weights(np.ones((1, sample.size), precision_of(sample)), np.ones(1))
     if options.weights and given.requested:
         return _users_weights(given)
     if not given.zs or options.variant in ("gcm", "est") or options.n_cuts == 0:
@@ -92,7 +92,7 @@ def _column_weights(sample: Sample, j: int) -> Weights:
         rows = np.concatenate([rows, (trend - trend.mean())[None]])
         priors = np.append(priors * (1 - _TREND_PRIOR), _TREND_PRIOR)
         cuts.append(_TREND)
-    return Weights(rows, priors, None, (j,) * len(cuts), tuple(cuts))
+    return Weights(rows.astype(precision_of(sample)), priors, None, (j,) * len(cuts), tuple(cuts))
 
 
 def _quantile_rows(variable: Variable, count: int) -> list[int]:

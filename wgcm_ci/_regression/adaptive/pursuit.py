@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from ..._data import Given, Variable, make_variable, squash
+from ..._data import Given, Variable, make_variable, row_keys, share_of_ties, squash
 from .. import bases
 from ..bases import COARSE, Basis
 from ..fit import Fit
 from .index import find_index
 from .interactions import best_product, pair_scores, radial_functions
 from .kinks import find_kink
-from .span import Span
+from .span import PRICE, Span
 from .steps import best_step, jump_scores
 
 _ROUNDS = 8
@@ -27,6 +27,7 @@ _ROUND_GAIN = 1.0  # in units of T, for another round to follow; it would gain l
 _FEW = 6  # columns; up to here, the richer functions are tried without a sign that they are needed
 _MOST_DERIVED = 6  # axes
 _KINK_COLUMNS = 5
+_CHANCE_TIE = 0.05  # that two rows have the same target
 _FINEST = 256  # intervals
 _INDEX_EFFORT = 2e8  # multiplications in a step of the search for an index
 _INDEX_FUNCTIONS = 70  # that an index may combine, whatever the effort
@@ -56,6 +57,7 @@ class Pursuit:
         largest = max(given.variables, key=lambda variable: variable.is_nominal * variable.levels)
         is_large = largest.is_nominal and largest.levels > min(2 * COARSE, sample.size / 16)
         self._cells = largest.codes if is_large else None
+        self._keys = row_keys(given.variables)
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
         guides = [] if guide is None or len(self._axes) == 1 else [make_variable(guide)]
@@ -63,12 +65,18 @@ class Pursuit:
         residuals, leverage = np.empty_like(targets), np.empty(len(targets))
         worth = np.zeros(len(self._axes))
         for row, target in enumerate(targets):
-            search = _Search(Span(target, self._cells), axes, len(self._axes))
+            search = _Search(Span(target, self._cells, self._copies(target)), axes, len(self._axes))
             search.run(is_thorough=row == 0 and (guide is None or len(targets) == 1))
             span = search.span
             residuals[row], leverage[row] = span.residual, (span.size + span.absorbed - 1) / span.length
             worth += search.worth[: len(worth)]
         return Fit(residuals, leverage, relevant=tuple(_leaders(worth, _FEW)))
+
+    def _copies(self, target: np.ndarray) -> float:
+        """How often the average row is there, unless the target has so few values that chance repeats it."""
+        if share_of_ties(target) > _CHANCE_TIE:
+            return 1.0
+        return share_of_ties(self._keys + target) * len(target)
 
 
 def _leaders(worth: np.ndarray | list[float], count: int) -> list[int]:
@@ -196,7 +204,8 @@ class _Search:
         axis, noise = self.axes[j], self.span.noise()
         energy, bins = bases.binned_energy(axis.variable, intervals, self.span.residual)
         taken = axis.main.ends[self.tiers[j] - 1] if self.tiers[j] else 0
-        if energy > noise * chdtri(max(bins - 0.8 * taken, 1), 3 * chance):
+        new = max(bins - 0.8 * taken, 1)
+        if energy > noise * max(chdtri(new, 3 * chance), PRICE * new):
             basis = axis.finer(intervals)
             if self._excess(j, basis, chance, noise) > 0:
                 self.axes[j], self.intervals[j] = axis._replace(main=basis), intervals

@@ -10,14 +10,15 @@ _MOST_FUNCTIONS = 600
 _MOST_ELEMENTS = 30_000_000
 _FUNCTIONS_AT_ANY_SIZE = 120
 _SLIGHT = 0.3  # in units of T
-_PRICE = 1.4  # of a function, in units of the noise variance
+PRICE = 1.4  # of a function, in units of the noise variance
 _STRONG = 5.0  # the F ratio of a tier that brings the next tier with it
 
 
 class Span:
     """It starts with the means of `cells`, which are subtracted rather than stored, so they may be many."""
 
-    def __init__(self, target: np.ndarray, cells: np.ndarray | None) -> None:
+    def __init__(self, target: np.ndarray, cells: np.ndarray | None, copies: float) -> None:
+        self._copies = copies
         self.length = len(target)
         self._cells = cells
         self.absorbed = 1 if cells is None else int(cells.max()) + 1
@@ -39,9 +40,12 @@ class Span:
         return len(self._rows) - self.size
 
     def noise(self, gain: float = 0.0, functions: int = 0) -> float:
-        """The residual variance, were more functions to remove `gain` from the sum of squares."""
+        """The residual variance, were more functions to remove `gain` from the sum of squares.
+
+        It counts once for each copy of a row, as it does in a function's gain.
+        """
         left = max(self.residual @ self.residual - gain, self._exact)
-        return left / max(self.length - self.absorbed - self.size - functions, 1)
+        return self._copies * left / max(self.length - self.absorbed - self.size - functions, 1)
 
     def aim(self, gain: float = _SLIGHT) -> float:
         """The noise to reach for a gain to count. A smaller gain cannot move a statistic much."""
@@ -84,7 +88,7 @@ class Span:
         gains = np.append(0, np.cumsum(energy / local))[sizes] / noise
         if not (significant := gains >= bars).any():
             return 0
-        best = int(np.where(significant, gains - _PRICE * sizes, -np.inf).argmax())
+        best = int(np.where(significant, gains - PRICE * sizes, -np.inf).argmax())
         gain, size = (
             (gains[best] - gains[best - 1], sizes[best] - sizes[best - 1]) if best else (gains[0], sizes[0])
         )

@@ -14,6 +14,7 @@ from .spectrum import make_spectrum
 _BLOCKS = 5
 _BLOCKS_IF_SORTED = 21
 _LAGS = 4
+_FOUR = np.ones(4, dtype=np.float32)
 _SHORTEST_BLOCK = 25
 _LEAST_CORRELATION = 0.05
 _STANDARD_ERRORS = 2.5  # both sides must reach them, so chance passes once in thousands
@@ -41,7 +42,7 @@ def are_alike(sample: Sample, first: np.ndarray, second: np.ndarray, tested: tup
     keys = sample.cached("sorted by", lambda: _sorted_by(sample))
     if tested[0] in keys or tested[1] in keys:
         return False
-    both = np.array([first, second])
+    both = np.array([first, second], dtype=float)
     blocks = _BLOCKS
     for j in keys:
         column = sample.columns[j]
@@ -52,16 +53,35 @@ def are_alike(sample: Sample, first: np.ndarray, second: np.ndarray, tested: tup
             blocks = _BLOCKS_IF_SORTED
     local = _local_correlations(both, blocks)
     # Groups show at several lags, whose mean is steadier.
-    lasting = np.median(local.mean(axis=0), axis=1)
-    nearest = np.median(local[0], axis=1)
+    lasting, nearest = np.median([local.mean(axis=0), local[0]], axis=2)
     is_lasting = lasting.min() > max(_LEAST_CORRELATION, bar / math.sqrt(_LAGS))
     return bool(is_lasting or (np.abs(nearest).min() > bar and nearest.prod() > 0))
 
 
+def most_serial_effect(first: np.ndarray, second: np.ndarray) -> float:
+    """A cheap ceiling on `serial_effect`, from sums of blocks of 4, 16, 64... rows.
+
+    If sums of m rows keep the shares a and b of the two variances, the slowest m-th of the frequencies adds
+    about a b m to the effect.
+    """
+    sums, effect, size = np.array([first, second]), 1.0, 1
+    totals = float(first @ first) * float(second @ second) + 1e-300
+    while sums.shape[1] >= 8:
+        sums, size = sums[:, : sums.shape[1] // 4 * 4].reshape(2, -1, 4) @ _FOUR, 4 * size
+        effect += float(sums[0] @ sums[0]) * float(sums[1] @ sums[1]) / (size * totals)
+    return 2 * effect  # for what falls between two sizes
+
+
 def serial_effect(sample: Sample, first: np.ndarray, second: np.ndarray) -> float:
     """The design effect, with the order of the rows as time."""
-    spectrum = sample.cached("row order", lambda: make_spectrum(Grouping(None, np.arange(sample.size))))
-    return spectrum.design_effect(first[None], second[None])
+    from scipy.fft import next_fast_len  # slow to load
+
+    # A prime length would take ten times as long, and a few zeros change nothing.
+    both = np.zeros((2, length := next_fast_len(sample.size, real=True)), first.dtype)
+    both[:, : sample.size] = first, second
+    spectrum = sample.cached("row order", lambda: make_spectrum(Grouping(None, np.arange(length))))
+    profiles = spectrum.profile(both)
+    return max(float(profiles[0] @ profiles[1]) * sample.size / length, 1.0)
 
 
 def _sorted_by(sample: Sample) -> tuple[int, ...]:
@@ -81,6 +101,9 @@ def _local_correlations(rows: np.ndarray, count: int) -> np.ndarray:
     length = rows.shape[1] // count
     blocks = rows[:, : count * length].reshape(len(rows), count, length)
     line = np.arange(length) - (length - 1) / 2
-    blocks = blocks - blocks.mean(axis=2, keepdims=True) - (blocks @ line / (line @ line))[..., None] * line
-    sums = np.array([(blocks[..., lag:] * blocks[..., :-lag]).sum(axis=2) for lag in range(1, _LAGS + 1)])
-    return sums / ((blocks * blocks).sum(axis=2) + 1e-12) + 2 / length  # the bias from taking out the line
+    trends = np.array([np.full(length, length**-0.5), line / math.sqrt(line @ line)])
+    blocks = blocks - blocks @ trends.T @ trends
+    squares, *sums = (
+        (blocks[..., None, lag:] @ blocks[..., : length - lag, None])[..., 0, 0] for lag in range(_LAGS + 1)
+    )
+    return np.array(sums) / (squares + 1e-12) + 2 / length  # the bias from taking out the line
