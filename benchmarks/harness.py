@@ -33,11 +33,11 @@ def simulation_parser(description: str | None, draws: int) -> argparse.ArgumentP
 
 
 def timed(function: Callable[..., Value], *arguments: Any, **keywords: Any) -> tuple[Value, float]:
-    """The result, and its seconds on the clock with one thread."""
+    """The result, and its CPU seconds with one thread."""
     with threadpool_limits(1):
-        started = time.perf_counter()
+        started = time.process_time()
         result = function(*arguments, **keywords)
-        return result, time.perf_counter() - started
+        return result, time.process_time() - started
 
 
 def repeat(

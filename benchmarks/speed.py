@@ -1,45 +1,134 @@
-"""Time and memory on large problems of the "additive" family. Run it on a quiet machine.
+"""Time and memory. Times are CPU seconds on one core, except in `jobs` and `start`. Use a quiet machine.
 
-python -m benchmarks.speed large   100 nodes, and 20,000 rows, beside RCoT
-python -m benchmarks.speed cache   a search with the cache and without
-python -m benchmarks.speed rows    one test, at 10,000 to 1,000,000 rows
-python -m benchmarks.speed memory  the peak of a process that runs one search (Linux)
-python -m benchmarks.speed jobs    one process against two
+python -m benchmarks.speed real FOLDER    real tables, beside RCoT [--only boston fair]
+python -m benchmarks.speed small          12 nodes and 1,000 rows, every family on each seed, beside RCoT
+python -m benchmarks.speed large          60 nodes and 5,000 rows, the families in turn, beside RCoT
+python -m benchmarks.speed growth FOLDER  a real table's shape, with ten times the rows (Linux)
+python -m benchmarks.speed rows           one test, at 10,000 to 1,000,000 rows
+python -m benchmarks.speed cache          a search with the cache and without
+python -m benchmarks.speed memory         the peak of a process that runs one search (Linux)
+python -m benchmarks.speed jobs           one process against two [--nodes 100 --rows 5000]
+python -m benchmarks.speed start          `import wgcm_ci` and `wgcm test`, from start to finish
+
+FOLDER/NAME holds data.csv, or for wine the red wines' file as published, raw.red.csv.
 """
 
 from __future__ import annotations
 
 import multiprocessing
+import subprocess
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from itertools import cycle, product
+from pathlib import Path
+from typing import Any
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 
 from pc_integration import pc
 from wgcm_ci import WGCM, wgcm_test
 
 from .harness import fixed, header, parser, row, timed
 from .peers import rcot_pc
-from .scenarios import additive, skeleton_f1, structural_model
+from .scenarios import FAMILIES, HARD_NULLS, Mechanism, additive, skeleton_f1, structural_model
 
-WIDE = {"rows": 5000, "nodes": 100, "edges": 133}
-LONG = {"rows": 20_000, "nodes": 12, "edges": 16}
+REAL = (
+    "boston",
+    "auto_mpg",
+    "abalone",
+    "wine",
+    "student",
+    "sachs_pooled",
+    "magic_niab",
+    "fair",
+    "breast_cancer",
+)
+EXAMPLE = Path(__file__).parents[1] / "examples" / "greenhouse.csv"
+
+
+def _size(settings: Namespace, nodes: int, rows: int) -> dict[str, int]:
+    nodes = settings.nodes or nodes
+    return {"rows": settings.rows or rows, "nodes": nodes, "edges": 4 * nodes // 3}
 
 
 def _name(size: dict[str, int]) -> str:
     return f"{size['nodes']} nodes, {size['rows']:,} rows"
 
 
-def large(seed: int) -> None:
-    header("Problem", "F1", "RCoT's F1", "Seconds", "RCoT's seconds", "Ratio")
-    for size in (WIDE, LONG):
-        data, dag = structural_model(additive, seed, **size)
+def _warm_up() -> None:
+    """Imports are not timed, on either side, so this loads what only a climb needs too."""
+    data, _ = structural_model(additive, 0, nodes=4, edges=4)
+    pc(data, progress=False)
+    rcot_pc(data)
+    wgcm_test(*data.T[:3], regressor="lightgbm", time=np.arange(len(data)))
+    wgcm_test(*HARD_NULLS["three_way_product"](1000, np.random.default_rng(0)))
+
+
+def _table(folder: Path | None, name: str) -> pd.DataFrame:
+    """Its complete rows, since RCoT takes no others."""
+    if name == "fair":
+        from statsmodels.datasets import fair
+
+        return fair.load_pandas().data
+    if name == "breast_cancer":
+        from sklearn.datasets import load_breast_cancer
+
+        return load_breast_cancer(as_frame=True).frame
+    if folder is None:
+        raise SystemExit(f"Name the FOLDER that holds {name}.")
+    if name == "wine":
+        return pd.read_csv(folder / name / "raw.red.csv", sep=";")
+    return pd.read_csv(folder / name / "data.csv").dropna()
+
+
+def real(settings: Namespace) -> None:
+    header("Table", "Rows, columns", "Edges", "RCoT's edges", "Seconds", "RCoT's seconds", "Ratio")
+    ratios = []
+    for name in settings.only or REAL:
+        table = _table(settings.folder, name)[: settings.rows]
+        codes = table.apply(lambda c: c if c.dtype.kind in "biuf" else c.astype("category").cat.codes)
+        (ours, seconds), (theirs, peer) = (
+            timed(pc, table, progress=False),
+            timed(rcot_pc, codes.to_numpy(float)),
+        )
+        ratios.append(peer / seconds)
+        edges = [nx.Graph(graph).number_of_edges() for graph in (ours, theirs)]
+        row(
+            name, f"{len(table):,}, {table.shape[1]}", *edges, *fixed([seconds, peer], 2), f"{ratios[-1]:.1f}"
+        )
+    row("Geometric mean", *[""] * 5, f"{np.exp(np.mean(np.log(ratios))):.1f}")
+
+
+def _beside_rcot(problems: list[tuple[int, Mechanism]], size: dict[str, int]) -> None:
+    results = []
+    for seed, mechanism in problems:
+        data, dag = structural_model(mechanism, seed, **size)
         (ours, seconds), (theirs, peer) = timed(pc, data, progress=False), timed(rcot_pc, data)
-        scores = skeleton_f1(ours, dag), skeleton_f1(theirs, dag)
-        row(_name(size), *fixed(scores), *fixed([seconds, peer, peer / seconds], 1))
+        results.append((mechanism.__name__, skeleton_f1(ours, dag), skeleton_f1(theirs, dag), seconds, peer))
+    table = pd.DataFrame(results).set_index(0)
+    header(_name(size), "Graphs", "F1", "RCoT's F1", "Total seconds", "RCoT's", "Ratio")
+    for name, part in [*table.groupby(0, sort=False), ("All", table)]:
+        seconds, peer = part[3].sum(), part[4].sum()
+        row(name, len(part), *fixed(part[[1, 2]].mean()), *fixed([seconds, peer, peer / seconds], 1))
 
 
-def cache(seed: int) -> None:
-    data, _ = structural_model(additive, seed)
+def small(settings: Namespace) -> None:
+    seeds = range(settings.seed, settings.seed + settings.seeds)
+    _beside_rcot(list(product(seeds, FAMILIES.values())), _size(settings, 12, 1000))
+
+
+def large(settings: Namespace) -> None:
+    seeds = range(settings.seed, settings.seed + settings.seeds)
+    _beside_rcot(list(zip(seeds, cycle(FAMILIES.values()))), _size(settings, 60, 5000))
+
+
+def cache(settings: Namespace) -> None:
+    data, _ = structural_model(additive, settings.seed)
     header("Regressor", "Fits", "Without the cache", "Seconds", "Without the cache", "Ratio")
     for regressor in ("auto", "spline", "lightgbm"):
         tests = WGCM(data, regressor=regressor), WGCM(data, regressor=regressor, memory_budget=0)
@@ -47,9 +136,9 @@ def cache(seed: int) -> None:
         row(regressor, *(test.cache_info().fits for test in tests), *fixed([on, off], 2), f"{off / on:.1f}")
 
 
-def rows(seed: int) -> None:
+def rows(settings: Namespace) -> None:
     header("Rows, 3 columns in Z", "Seconds, mean of 5", "Microseconds a row")
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(settings.seed)
     for count in (10_000, 100_000, 1_000_000):
         times = []
         for _ in range(5):
@@ -59,40 +148,96 @@ def rows(seed: int) -> None:
         row(f"{count:,}", f"{np.mean(times):.3f}", f"{1e6 * np.mean(times) / count:.1f}")
 
 
-def _peak(seed: int, size: dict[str, int]) -> tuple[float, float, float]:
+def _search(data: Any, options: dict[str, Any]) -> tuple[nx.Graph, float, int, float]:
+    """The graph, its seconds, its regressions, and the peak of the process in GB."""
     import resource
 
-    data, dag = structural_model(additive, seed, **size)
-    graph, seconds = timed(pc, data, progress=False)
-    return skeleton_f1(graph, dag), seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    parser(None)  # silences warnings
+    _warm_up()
+    test = WGCM(data)
+    graph, seconds = timed(pc, data, test=test, progress=False, **options)
+    return (
+        graph,
+        seconds,
+        test.cache_info().fits,
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9,
+    )
 
 
-def memory(seed: int) -> None:
+def _in_fresh_process(data: Any, **options: Any) -> tuple[nx.Graph, float, int, float]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        return fresh.submit(_search, data, options).result()
+
+
+def memory(settings: Namespace) -> None:
     header("Problem", "F1", "Seconds", "Peak, GB")
-    for size in ({"rows": 100_000, "nodes": 20, "edges": 27}, {"rows": 2000, "nodes": 300, "edges": 400}):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            score, seconds, peak = fresh.submit(_peak, seed, size).result()
-        row(_name(size), f"{score:.3f}", f"{seconds:.0f}", f"{peak:.2f}")
+    for size in (_size(settings, 20, 100_000), _size(settings, 300, 2000)):
+        data, dag = structural_model(additive, settings.seed, **size)
+        graph, seconds, _, peak = _in_fresh_process(data)
+        row(_name(size), f"{skeleton_f1(graph, dag):.3f}", f"{seconds:.0f}", f"{peak:.2f}")
 
 
-def jobs(seed: int) -> None:
-    data, _ = structural_model(additive, seed, **WIDE)
-    header(_name(WIDE), "Seconds", "Speed-up", "The same edges and p-values")
-    alone, base = timed(pc, data, progress=False)
+def _shaped_like(table: pd.DataFrame, count: int, rng: np.random.Generator) -> pd.DataFrame:
+    """Rows drawn again, each number moved by about 2% in rank: the same skews, ties and curves, and no copies."""
+    drawn = table.sample(count, replace=True, random_state=rng).reset_index(drop=True)
+    for name, column in table.select_dtypes("number").items():
+        ranks = drawn[name].rank(pct=True) + 0.02 * rng.normal(size=count)
+        drawn[name] = np.quantile(column, 1 - np.abs(1 - np.abs(ranks)), method="nearest")
+    return drawn
+
+
+def growth(settings: Namespace) -> None:
+    """More rows show more edges and so need more tests, which is why the time is given for each regression too."""
+    header("Shape", "Rows", "Seconds", "Regressions", "Microseconds a row and regression", "Peak, GB")
+    for name in settings.only or ["abalone"]:
+        table = _table(settings.folder, name)
+        fewest = settings.rows or len(table)
+        for count in (fewest, 10 * fewest):
+            data = _shaped_like(table, count, np.random.default_rng(settings.seed))
+            _, seconds, fits, peak = _in_fresh_process(data)
+            row(name, f"{count:,}", f"{seconds:.1f}", fits, *fixed([1e6 * seconds / count / fits, peak], 2))
+
+
+def _on_the_clock(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:
+    started = time.perf_counter()
+    return function(*arguments, **keywords), time.perf_counter() - started
+
+
+def jobs(settings: Namespace) -> None:
+    size = _size(settings, 200, 5000)
+    data, _ = structural_model(additive, settings.seed, **size)
+    header(_name(size), "Seconds", "Speed-up", "The same edges and p-values")
+    alone, base = _on_the_clock(pc, data, progress=False)
     row("n_jobs=1", f"{base:.1f}", "", "")
     for name in ("n_jobs=2, workers to start", "n_jobs=2, workers running"):
-        graph, seconds = timed(pc, data, n_jobs=2, progress=False)
+        graph, seconds = _on_the_clock(pc, data, n_jobs=2, progress=False)
         row(name, f"{seconds:.1f}", f"{base / seconds:.2f}", dict(graph.edges) == dict(alone.edges))
 
 
+def start(settings: Namespace) -> None:
+    test = ["-m", "pc_integration", "test", str(EXAMPLE), "sunlight", "growth", "--given", "temperature"]
+    header("Command", "Seconds, least of 5")
+    for name, arguments in (("import wgcm_ci", ["-c", "import wgcm_ci"]), ("wgcm test", test)):
+        command = [sys.executable, *arguments]
+        times = [_on_the_clock(subprocess.run, command, check=True, capture_output=True)[1] for _ in range(5)]
+        row(f"`{name}`", f"{min(times):.2f}")
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (large, cache, rows, memory, jobs)}
+    parts = {part.__name__: part for part in (real, small, large, growth, rows, cache, memory, jobs, start)}
     options = parser(__doc__)
     options.add_argument("part", choices=parts)
-    options.add_argument("--seed", type=int, default=0)
+    options.add_argument("folder", type=Path, nargs="?", metavar="FOLDER")
+    options.add_argument("--only", nargs="+", metavar="NAME", help="other tables")
+    options.add_argument(
+        "--seed", type=int, default=1000, help="the first; none from here on served for tuning"
+    )
+    options.add_argument("--seeds", type=int, default=10)
+    options.add_argument("--nodes", type=int)
+    options.add_argument("--rows", type=int)
     settings = options.parse_args()
-    pc(structural_model(additive, 0, nodes=4, edges=4)[0], progress=False)  # imports are not timed
-    parts[settings.part](settings.seed)
+    _warm_up()
+    parts[settings.part](settings)
 
 
 if __name__ == "__main__":

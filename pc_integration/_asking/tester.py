@@ -4,9 +4,10 @@ No other module of the search asks a test. Nodes are numbered by `content_order`
 positions here.
 """
 
+import zlib
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wgcm_ci._border import Answer, Pool, SearchTest, pair_key
 
@@ -34,16 +35,20 @@ class Tester:
         """Answer in the order asked. Workers read the stream a little ahead of the answers."""
         waiting: deque[tuple[Questions, Questions, list[Answer | None]]] = deque()
 
-        def unknown() -> Iterator[Questions]:
+        def unknown() -> Iterator[tuple]:
             for questions in stream:
                 pairs, given, floors = self._in_columns(questions)
                 known = [self._test.store.get(pair_key(*pair, given)) for pair in pairs]
                 new = [i for i, answer in enumerate(known) if answer is None]
                 task = Questions([pairs[i] for i in new], given, [floors[i] for i in new])
                 waiting.append((questions, task, known))
-                yield task
+                yield tuple(task)
 
-        for answers in self._pool.map(_answer, unknown()):
+        # A local function and plain tuples travel by value, so a worker need not import causal-learn.
+        def answer_all(test: Any, task: tuple) -> list:
+            return test.answers(*task) if task[0] else []
+
+        for answers in self._pool.map(answer_all, unknown(), _home):
             questions, task, known = waiting.popleft()
             for pair, answer in zip(task.pairs, answers, strict=True):
                 self._test.store.put(pair_key(*pair, task.given), answer)
@@ -57,5 +62,6 @@ class Tester:
         return Questions(pairs, tuple(sorted(columns[z] for z in questions.given)), questions.floors)
 
 
-def _answer(test: SearchTest, questions: Questions) -> list[Answer]:
-    return test.answers(*questions) if questions.pairs else []
+def _home(task: tuple) -> int:
+    """One process gets all the tests given a set, since they share its regressions."""
+    return zlib.crc32(repr(task[1]).encode())

@@ -10,6 +10,7 @@ import uuid
 from collections.abc import Callable
 from typing import Any
 
+import cloudpickle
 from threadpoolctl import ThreadpoolController
 
 from .threads import single_thread
@@ -35,13 +36,14 @@ class Cluster:
         client.register_plugin(_Parcel(payload), name=self._name)
         self.count = max(1, len(client.nthreads()))
 
-    def have_room(self, queued: int) -> bool:
+    def loads(self) -> dict[int, int]:
+        """The unfinished calls, shared out evenly, since it is Dask that chooses the worker."""
         self._running = [future for future in self._running if not future.done()]
-        return len(self._running) < queued * self.count
+        return {worker: (len(self._running) + worker) // self.count for worker in range(self.count)}
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def submit(self, worker: int, function: Callable[..., Any], *arguments: Any) -> Any:
         # As bytes, because Dask would search nested lists and tuples for tasks of its own.
-        future = self._client.submit(_call, self._name, pickle.dumps((function, arguments)), pure=False)
+        future = self._client.submit(_call, self._name, cloudpickle.dumps((function, arguments)), pure=False)
         self._running.append(future)
         return future
 

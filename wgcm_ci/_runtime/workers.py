@@ -4,43 +4,41 @@
         for result in pool.map(function, tasks):  # function(test, task), in the order of the tasks
             ...
 
-`function` must be importable, and the shared object, the tasks and the results picklable. Each worker keeps
+`function`, the shared object, the tasks and the results must be picklable. Each worker keeps
 its copy of the shared object, and so its caches, until the pool closes. While there are workers, every
 task runs with one BLAS and OpenMP thread, also in the calling process.
 """
 
+import multiprocessing
 import numbers
-import os
-import pickle
-import signal
-import sys
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any, Generic, Self, TypeVar
 
 import cloudpickle
 import joblib
-from joblib.externals.loky import ProcessPoolExecutor, process_executor
 from threadpoolctl import ThreadpoolController
 
+from .._warnings import warn
+from .processes import Processes
 from .threads import single_thread
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_BATCH_SECONDS = 0.015  # tasks travel in batches of about this much work, which hides the cost of sending
+# In seconds of work.
+_BATCH = 0.02  # that travel together, which hides the cost of sending
+_QUEUED = 0.15  # that wait at a worker, so that it stays busy while the caller is in a slow task
+_AHEAD = 0.4  # for each process, drawn before the oldest result is read; it evens out their shares
+
 _LARGEST_BATCH = 64
-_QUEUED = 3  # batches waiting at a worker, so that it stays busy while the caller computes
-_AHEAD = 16  # batches a worker that may be started before the oldest result is read
-_IDLE_SECONDS = 300
-_THREAD_VARIABLES = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
+_FEWEST_QUEUED = 2  # batches
 
 
 class Pool(Generic[Shared]):
@@ -62,8 +60,13 @@ class Pool(Generic[Shared]):
             from .cluster import Cluster
 
             self._workers = Cluster(self._client, cloudpickle.dumps(self._shared))
+        elif self._processes > 1 and multiprocessing.current_process().daemon:
+            warn(
+                "n_jobs is ignored: this is a daemonic process, such as a worker of Celery or of "
+                "multiprocessing.Pool, which may not start others. Pass n_jobs=1, or a Dask client=."
+            )
         elif self._processes > 1:
-            self._workers = _Processes(self._processes - 1, cloudpickle.dumps(self._shared))
+            self._workers = Processes(self._processes - 1, cloudpickle.dumps(self._shared))
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -71,39 +74,97 @@ class Pool(Generic[Shared]):
             self._workers.close()
             self._workers = None
 
-    def map(self, function: Callable[[Shared, Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+    def map(
+        self,
+        function: Callable[[Shared, Task], Result],
+        tasks: Iterable[Task],
+        home: Callable[[Task], int] = lambda _: 0,
+    ) -> Iterator[Result]:
         """Yield `function(shared, task)` for each task, in order.
 
         Tasks are drawn lazily, so a generator may adapt them to the results read so far. Without workers,
-        each is drawn only after the result before it has been read.
+        each is drawn only after the result before it has been read. Tasks with the same `home` go to one
+        process, and so to one cache, unless another would be idle.
         """
         if self._workers is None:
             return (function(self._shared, task) for task in tasks)
-        return self._spread(function, iter(tasks))
+        return self._spread(function, iter(tasks), home)
 
-    def _spread(self, function: Callable[[Shared, Task], Result], tasks: Iterator[Task]) -> Iterator[Result]:
-        workers = self._workers
-        started: deque[Any] = deque()
-        size, exhausted = 1, False
+    def _spread(
+        self, function: Callable[[Shared, Task], Result], tasks: Iterator[Task], home: Callable[[Task], int]
+    ) -> Iterator[Result]:
+        workers, is_local = self._workers, self._client is None
+        # A lane for each worker, then the caller's. Dask takes from one lane, and chooses for itself.
+        lanes: list[deque[_Job]] = [deque() for _ in range(workers.count + 1 if is_local else 1)]
+        jobs: deque[_Job] = deque()
         openmp = ThreadpoolController().select(user_api="openmp")  # a user's regressor may use it
-        while started or not exhausted:
-            may_start = not exhausted and len(started) < _AHEAD * (workers.count + 1)
-            send = may_start and workers.have_room(_QUEUED)
-            work_here = may_start and self._client is None and not (started and started[0].done())
-            if send or work_here or not started:
-                if not (batch := list(islice(tasks, size))):
-                    exhausted = True
-                elif work_here and not send:
-                    started.append(Future())
-                    with single_thread(), openmp.limit(limits=1):
-                        started[-1].set_result(_run_batch(self._shared, function, batch))
-                else:
-                    started.append(workers.submit(_run_batch, function, batch))
-            else:
-                results, seconds = started.popleft().result()
-                fitting = int(_BATCH_SECONDS * len(results) / max(seconds, 1e-9))
-                size = max(1, min(fitting, 2 * size, _LARGEST_BATCH))
-                yield from results
+        seconds = _QUEUED  # of a task, on average of late
+        while True:
+            size = min(int(_BATCH / seconds) + 1, _LARGEST_BATCH)
+            queued = max(int(_QUEUED / max(size * seconds, _BATCH)), _FEWEST_QUEUED)
+            ahead = int(_AHEAD / _QUEUED * queued * size) * (workers.count + 1)
+            for task in islice(tasks, max(ahead - len(jobs), 0)):
+                jobs.append(_Job(task))
+                lanes[home(task) % len(lanes)].append(jobs[-1])
+            if not jobs:
+                return
+            for worker, load in workers.loads().items():
+                for waiting in range(load, queued):
+                    own = lanes[worker % len(lanes)]
+                    # Half a batch would cost as much to send as a whole one.
+                    if waiting >= _FEWEST_QUEUED and len(own) < size:
+                        break
+                    if batch := _take(own or max(lanes, key=len), size):
+                        _assign(
+                            batch, workers.submit(worker, _run_batch, function, [job.task for job in batch])
+                        )
+            if is_local and not jobs[0].is_done() and any(lanes):
+                batch, future = _take(lanes[-1] or max(lanes, key=len), size // 4 + 1), Future[Any]()
+                with single_thread(), openmp.limit(limits=1):
+                    future.set_result(_run_batch(self._shared, function, [job.task for job in batch]))
+                _assign(batch, future)
+                continue
+            if jobs[0].batch is None:  # the cluster is still busy with a map that was abandoned
+                time.sleep(_BATCH)
+                continue
+            for _ in range(len(jobs)):
+                job = jobs.popleft()
+                assert job.batch is not None
+                results, took = job.batch.outcome
+                seconds += (max(took / len(results), 1e-6) - seconds) / 8
+                yield results[job.position]
+                if jobs and not jobs[0].is_done():
+                    break
+
+
+@dataclass
+class _Batch:
+    future: Any
+
+    @cached_property
+    def outcome(self) -> tuple[list[Any], float]:
+        """Dask would fetch it anew each time."""
+        return self.future.result()
+
+
+@dataclass
+class _Job:
+    task: Any
+    batch: _Batch | None = None
+    position: int = 0
+
+    def is_done(self) -> bool:
+        return self.batch is not None and self.batch.future.done()
+
+
+def _take(lane: deque[_Job], count: int) -> list[_Job]:
+    return [lane.popleft() for _ in range(min(count, len(lane)))]
+
+
+def _assign(jobs: list[_Job], future: Any) -> None:
+    batch = _Batch(future)
+    for position, job in enumerate(jobs):
+        job.batch, job.position = batch, position
 
 
 def _run_batch(shared: Any, function: Callable[[Any, Any], Any], batch: list[Any]) -> tuple[list[Any], float]:
@@ -122,100 +183,3 @@ def _count_processes(n_jobs: int | None) -> int:
 def _joblib_client() -> Any:
     backend, _ = joblib.parallel.get_active_backend()
     return getattr(backend, "client", None)
-
-
-class _Processes:
-    """Local workers. loky starts them afresh: a fork after OpenMP has run can deadlock LightGBM."""
-
-    def __init__(self, count: int, payload: bytes) -> None:
-        self.count = count
-        # An executor each, since a shared one cannot address the payload to every worker exactly once.
-        started = [_start(payload) for _ in range(count)]
-        self._executors, self._ready = zip(*started, strict=True)
-        self._queues: list[list[Future[Any]]] = [[] for _ in range(count)]
-
-    def _loads(self) -> dict[int, int]:
-        """The number of unfinished calls at each worker that has started."""
-        loads = {}
-        for worker, (ready, queue) in enumerate(zip(self._ready, self._queues, strict=True)):
-            if ready.done():
-                ready.result()  # raises what the worker raised
-                queue[:] = [future for future in queue if not future.done()]
-                loads[worker] = len(queue)
-        return loads
-
-    def have_room(self, queued: int) -> bool:
-        return any(load < queued for load in self._loads().values())
-
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        loads = self._loads()
-        worker = min(loads, key=loads.__getitem__)
-        future = self._executors[worker].submit(_call, function, *arguments)
-        self._queues[worker].append(future)
-        return future
-
-    def close(self) -> None:
-        for executor, ready, queue in zip(self._executors, self._ready, self._queues, strict=True):
-            if all(future.done() and future.exception() is None for future in (ready, *queue)):
-                _park(executor)
-            else:
-                executor.shutdown(kill_workers=True)
-
-
-# Idle workers, each with the process that may use it and the timer that ends it.
-_parked: dict[ProcessPoolExecutor, tuple[int, threading.Timer]] = {}
-
-
-def _start(payload: bytes) -> tuple[ProcessPoolExecutor, Future[None]]:
-    for executor in list(_parked):
-        if (entry := _parked.pop(executor, None)) and entry[0] == os.getpid():
-            entry[1].cancel()
-            with suppress(BrokenProcessPool):  # it was killed while idle
-                executor.submit(int).result()
-                return executor, executor.submit(_install, payload, sys.path)
-    threads = dict.fromkeys(_THREAD_VARIABLES, "1")
-    executor = ProcessPoolExecutor(1, env=threads, initializer=_set_up, initargs=(os.getpid(),))
-    return executor, executor.submit(_install, payload, sys.path)
-
-
-def _park(executor: ProcessPoolExecutor) -> None:
-    """Keep an emptied worker for a while, since its imports take seconds."""
-
-    def expire() -> None:
-        if _parked.pop(executor, None) is not None:
-            executor.shutdown(wait=False)
-
-    timer = threading.Timer(_IDLE_SECONDS, expire)
-    timer.daemon = True
-    with suppress(BrokenProcessPool):  # a worker that died after its last task must not cost the result
-        executor.submit(_install, pickle.dumps(None), sys.path)
-        _parked[executor] = os.getpid(), timer
-        timer.start()
-
-
-_installed: Any = None  # in a worker process, its copy of the shared object
-
-
-def _set_up(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the caller, which then closes the pool
-    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-    # loky takes a cache of over 300 MB for a leak, and replaces the worker. It has no public switch for that.
-    if hasattr(process_executor, "_MEMORY_LEAK_CHECK_DELAY"):
-        process_executor._MEMORY_LEAK_CHECK_DELAY = float("inf")
-
-
-def _install(payload: bytes, path: list[str]) -> None:
-    global _installed
-    sys.path[:] = path  # the caller's may have grown since the worker started
-    _installed = pickle.loads(payload)
-
-
-def _exit_with(parent: int) -> None:
-    """A caller that is killed cannot close its pool, so each worker watches for that."""
-    while os.getppid() == parent:
-        time.sleep(1)
-    os._exit(1)
-
-
-def _call(function: Callable[..., Any], *arguments: Any) -> Any:
-    return function(_installed, *arguments)

@@ -1,7 +1,12 @@
 """Local processes, and a real Dask cluster on loopback."""
 
+import multiprocessing
 import os
+import subprocess
+import sys
 import time
+import warnings
+from contextlib import suppress
 from itertools import count, takewhile
 
 import joblib
@@ -14,7 +19,7 @@ from pc_integration import bootstrap, fci, pc
 from tests.pc_integration.search.test_invariance import everything
 from wgcm_ci import WGCM, feature_significance
 from wgcm_ci._engine import Engine
-from wgcm_ci._runtime import workers
+from wgcm_ci._runtime.processes import Processes
 from wgcm_ci._runtime.workers import Pool
 
 pytestmark = pytest.mark.filterwarnings("ignore::wgcm_ci.WGCMWarning")
@@ -80,10 +85,10 @@ def worker_of_a_pool():
 def test_a_worker_keeps_its_state_uses_one_thread_serves_again_and_then_ends(monkeypatch):
     psutil = pytest.importorskip("psutil")
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
-    monkeypatch.setattr("wgcm_ci._runtime.workers._parked", {})
+    monkeypatch.setattr("wgcm_ci._runtime.processes._parked", {})
     worker, threads = worker_of_a_pool()
     assert threads == 1
-    monkeypatch.setattr("wgcm_ci._runtime.workers._IDLE_SECONDS", 0.1)
+    monkeypatch.setattr("wgcm_ci._runtime.processes._IDLE_SECONDS", 0.1)
     assert worker_of_a_pool() == (worker, 1)
     deadline = time.monotonic() + 60
     while psutil.pid_exists(worker) and time.monotonic() < deadline:
@@ -109,16 +114,72 @@ def test_the_caller_too_works_with_one_thread_and_gets_its_setting_back():
         assert threadpool_info() == before
 
 
-def test_processes_change_nothing(table, tmp_path, monkeypatch):
-    start = workers._Processes.__init__
+@pytest.fixture
+def _started(monkeypatch):
+    """Or the caller would be done before its worker began."""
+    start = Processes.__init__
 
-    def start_and_wait(processes, *arguments):  # or the caller would be done before its worker began
+    def start_and_wait(processes, *arguments):
         start(processes, *arguments)
         processes._ready[0].result()
 
-    monkeypatch.setattr(workers._Processes, "__init__", start_and_wait)
+    monkeypatch.setattr(Processes, "__init__", start_and_wait)
+
+
+@pytest.mark.usefixtures("_started")
+def test_processes_change_nothing(table, tmp_path):
     assert everything(fci(table, test=logged(table, tmp_path), n_jobs=2)) == everything(fci(table))
     assert len(workers_in(tmp_path)) == 1
+
+
+@pytest.mark.usefixtures("_started")
+def test_each_process_starts_on_the_tasks_whose_home_it_is():
+    with Pool(None, n_jobs=2) as pool:
+        processes = list(pool.map(lambda _, task: os.getpid(), range(4), home=lambda task: task // 2 + 1))
+    assert processes[0] == os.getpid()
+    assert os.getpid() not in processes[2:]
+
+
+def search_with_two_jobs(table):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        graph = pc(table, n_jobs=2, max_depth=1, progress=False)
+    return everything(graph), [str(warning.message) for warning in caught]
+
+
+def test_a_daemonic_process_searches_by_itself_and_warns(table):
+    with multiprocessing.get_context("spawn").Pool(1) as daemons:
+        found, messages = daemons.apply(search_with_two_jobs, (table,))
+    assert found == everything(pc(table, max_depth=1))
+    assert sum("n_jobs is ignored" in message for message in messages) == 1
+
+
+KILLED_CALLER = """
+import os, time
+from wgcm_ci._runtime import Pool
+
+def worker(_, task):
+    os.getppid = lambda parent=os.getppid(): parent  # as on Windows, where an orphan keeps its parent's id
+    return os.getpid()
+
+with Pool(None, n_jobs=2) as pool:
+    while (found := next(pool.map(worker, [0]))) == os.getpid():
+        time.sleep(0.05)
+    print(found, flush=True)
+    os._exit(1)
+"""
+
+
+def test_a_worker_ends_with_a_caller_that_is_killed(tmp_path):
+    psutil = pytest.importorskip("psutil")
+    with (tmp_path / "out").open("w") as out:
+        subprocess.run(
+            [sys.executable, "-c", KILLED_CALLER], stdout=out, stderr=subprocess.DEVNULL, timeout=120
+        )
+    worker, deadline = int((tmp_path / "out").read_text()), time.monotonic() + 30
+    with suppress(psutil.NoSuchProcess):
+        while psutil.Process(worker).status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
 
 
 @pytest.fixture(scope="module")
