@@ -63,13 +63,19 @@ class Grouping(NamedTuple):
 
 
 def split_rows(
-    rows: int, size: int, units: np.ndarray | None, generator: np.random.Generator
+    rows: int, size: int, grouping: Grouping | None, generator: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """`size` rows at random, or whole units with about as many; and the others. Both are sorted."""
-    if units is None or not units.any():
+    if grouping is None or not (units := grouping.units()).any():
         shuffled = generator.permutation(rows)
     else:
-        places = generator.permutation(units.max() + 1)[units]
+        count = units.max() + 1
+        # Stretches stay in one piece, since each border lets the parts share noise.
+        places = (
+            generator.permutation(count)
+            if grouping.by_group
+            else np.roll(range(count), generator.integers(count))
+        )[units]
         shuffled, ends = np.argsort(places, kind="stable"), np.cumsum(np.bincount(places))[:-1]
         size = ends[np.abs(ends - size).argmin()]
     return np.sort(shuffled[:size]), np.sort(shuffled[size:])

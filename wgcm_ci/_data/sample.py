@@ -96,7 +96,7 @@ class Sample:
         def draw() -> tuple[np.ndarray, np.ndarray]:
             generator = np.random.default_rng([self.options.random_state, number])
             return split_rows(
-                self.size, round(self.options.est_fraction * self.size), self.units(), generator
+                self.size, round(self.options.est_fraction * self.size), self.grouping, generator
             )
 
         first, second = (

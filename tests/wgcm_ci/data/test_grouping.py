@@ -150,8 +150,9 @@ def test_folds_keep_groups_and_stretches_together(sites, days):
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(st.lists(st.tuples(st.integers(0, 15), st.integers(0, 30)), min_size=20, max_size=80, unique=True))
 def test_a_split_cuts_no_unit(cells):
-    units = Grouping(*np.transpose(cells)).on_rows(np.arange(len(cells))).units()
-    first, second = split_rows(len(units), len(units) // 3, units, np.random.default_rng(0))
+    grouping = Grouping(*np.transpose(cells)).on_rows(np.arange(len(cells)))
+    units = grouping.units()
+    first, second = split_rows(len(units), len(units) // 3, grouping, np.random.default_rng(0))
     assert sorted([*first, *second]) == list(range(len(units)))
     assert min(len(first), len(second)) > 0
     assert not {*units[first]} & {*units[second]}
