@@ -57,10 +57,14 @@ class Written:
         """The mark that the column's own cells show, if any do."""
         if self.numbers is not None and self.numbers.dtype.kind == "i":
             return None
-        return shown_decimal(self.sample) or shown_decimal(self.cells.texts)
+        return self.sample_mark or _shown_decimal(self.cells.texts)
+
+    @cached_property
+    def sample_mark(self) -> str | None:
+        return _shown_decimal(self.sample)
 
 
-def shown_decimal(cells: Iterable[str]) -> str | None:
+def _shown_decimal(cells: Iterable[str]) -> str | None:
     """The point or the comma, by a vote of the first cells that only one of them can explain, such as 0,5."""
     votes: Counter[str] = Counter()
     for cell in cells:

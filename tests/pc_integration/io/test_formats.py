@@ -222,3 +222,17 @@ def database():
 def test_what_is_not_read_is_named(quietly, make, name):
     with pytest.raises(ValueError, match=name):
         quietly(make())
+
+
+def test_a_file_that_crashes_its_library_gives_an_error(quietly, tmp_path):
+    pyreadstat.write_sav(base(), tmp_path / "saved", variable_value_labels={"age": {1: "a"}})
+    content = bytearray((tmp_path / "saved").read_bytes())
+    content[180] = 200  # the first column's type
+    with pytest.raises(ValueError, match="not a readable SPSS file"):
+        quietly(bytes(content))
+
+
+def test_a_statistics_file_has_the_same_limit(quietly, tmp_path):
+    pyreadstat.write_sav(base(), tmp_path / "saved")
+    with pytest.raises(ValueError, match="--max-unpacked-mb"):
+        quietly((tmp_path / "saved").read_bytes(), max_unpacked_mb=0.001)

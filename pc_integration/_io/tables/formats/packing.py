@@ -13,7 +13,7 @@ from typing import IO, Any
 
 from ..request import MB, Request
 from ..wording import listing, option
-from .libraries import reading
+from .extras import reading
 
 STREAMS: list[tuple[bytes, str, Callable[..., Any]]] = [
     (rb"\x1f\x8b", "gzip", gzip.open),

@@ -10,7 +10,7 @@ from ..grid import Body, table_of_rows, table_of_text
 from ..request import Request
 from . import typed
 from .arff import read_arff
-from .libraries import reading
+from .extras import reading
 from .packing import STREAMS, from_tar, from_zip, inflate
 from .workbooks import read_other_workbook, read_xlsx
 

@@ -8,12 +8,13 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from ..request import Request
+from ..request import MB, Request
 from ..spelling import tidy
 from ..variables import LeftOut, categories_of, with_order
 from ..wording import listing
 from ..written import are_whole
-from .libraries import import_extra, reading
+from .extras import import_extra, reading
+from .readstat import read_apart
 
 Table = list[tuple[str, pd.Series | LeftOut]]
 """Numbers, truth values, categories, datetimes or text, under each name."""
@@ -37,7 +38,8 @@ def read_feather(file: IO[bytes], _: Path, request: Request) -> Table:
     file.seek(0)
     with reading("Feather"):
         if start == b"FEA1":  # the first version, which is not compressed
-            frame = feather.read_feather(file)
+            whole = feather.read_table(file)
+            frame = _from_batches(whole.to_batches(), whole.schema, request)
         elif start == b"ARRO":
             stored = ipc.open_file(file)
             frame = _from_batches(
@@ -56,6 +58,7 @@ def _from_batches(batches: Any, schema: Any, request: Request) -> pd.DataFrame:
     for batch in batches:
         size += max(batch.nbytes, batch.num_rows * batch.num_columns)
         request.check_unpacked(size)
+        batch.validate(full=True)  # or a damaged offset crashes whoever follows it
         kept.append(batch)
     frame = pyarrow.Table.from_batches(kept, schema).to_pandas()
     return frame.reset_index(drop=not any(frame.index.names), allow_duplicates=True)
@@ -101,23 +104,18 @@ def read_sas(file: IO[bytes], path: Path, request: Request) -> Table:
 def _from_readstat(
     kind: str, function: str, file: IO[bytes], request: Request, path: Path | None = None
 ) -> Table:
-    readstat = import_extra("pyreadstat", kind)
-
-    def read(**options: bool) -> tuple[pd.DataFrame, Any]:
-        file.seek(0)
-        return getattr(readstat, function)(file, encoding=request.encoding, **options)
-
+    import_extra("pyreadstat", kind)
+    file.seek(0)
     with reading(kind):
-        _, about = read(metadataonly=True)
-        request.check_columns(about.number_columns)
-        request.check_unpacked((about.number_rows or 0) * about.number_columns * _CELL_BYTES)
-        frame, about = read()
+        most_cells = request.max_unpacked_mb * MB / _CELL_BYTES
+        frame, about = read_apart(function, file.read(), most_cells, encoding=request.encoding)
+    request.check_unpacked((about.number_rows or 0) * about.number_columns * _CELL_BYTES)
     labels = about.variable_value_labels
     # SAS keeps its labels in a catalogue, which is named like the table or "formats".
     catalogues = [path.parent / f"{stem}.sas7bcat" for stem in (path.stem, "formats")] if path else []
     if catalogue := next(filter(Path.is_file, catalogues), None):
         with reading("SAS catalogue"):
-            formats = readstat.read_sas7bcat(str(catalogue))[1].value_labels
+            formats = read_apart("read_sas7bcat", catalogue.read_bytes(), 0)[1].value_labels
         labels = {name: formats[used] for name, used in about.variable_to_label.items() if used in formats}
     ordinal = [name for name, measure in about.variable_measure.items() if measure == "ordinal"]
     return _labelled_table(kind, frame, labels, ordinal, request)

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from ..request import Request
 from ..wording import Row, listing, option
 from ..written import UNSAVED
-from .libraries import import_extra, reading
+from .extras import import_extra, reading
 
 Sheet = dict[int, list[str]]
 """The cells of each line that has any."""

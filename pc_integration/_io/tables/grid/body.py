@@ -9,7 +9,7 @@ import numpy as np
 from ..request import Request
 from ..spelling import MISSING, are_dates, is_missing_number, is_number, number_in, plain_numbers
 from ..wording import Row
-from ..written import Cells, Written, are_whole, shown_decimal
+from ..written import Cells, Written, are_whole
 from .bulk import Bulk
 from .decoding import as_utf8
 from .gathering import WIDEST, Labels, Numbers, Tally, width_for
@@ -54,7 +54,7 @@ class Body:
         ]
         if not self.bulk:
             return columns
-        shown = (shown_decimal(cells) for cells in self.samples if request.separator != ",")
+        shown = (column.sample_mark for column in columns if request.separator != ",")
         decimal = request.decimal or next(filter(None, shown), ".")
         gatherers = {i: made for i in wanted if (made := self._gatherer(columns[i], decimal, request))}
         self._gather(gatherers, decimal)

@@ -58,7 +58,8 @@ class Bulk:
         counted = ~splits & ~bits.after(~splits) if blanks else splits
         ordinary = np.ones(len(starts) - 1, bool)
         if _QUOTE in content:
-            counted = counted & ~_within_quotes(codes, starts, splits, ordinary)
+            edges = splits | bits.pack(codes == _CR) if _CR in content else splits
+            counted = counted & ~_within_quotes(codes, starts, edges, ordinary)
         ordinary &= bits.count_between(counted, starts) == self.fields - (not blanks)
         for back in range(self.fields - self.used):
             ordinary &= is_split.take(starts[1:] - 2 - (codes[starts[1:] - 2] == _CR) - back, mode="clip")
@@ -120,16 +121,19 @@ def _places(part: bytes, codes: np.ndarray) -> np.ndarray:
 
 
 def _within_quotes(
-    codes: np.ndarray, starts: np.ndarray, splits: np.ndarray, ordinary: np.ndarray
+    codes: np.ndarray, starts: np.ndarray, edges: np.ndarray, ordinary: np.ndarray
 ) -> np.ndarray:
     """The bytes after an opening quote. A line with an open quote, or one amid a cell, is struck off."""
     is_quote = codes == _QUOTE
     quotes = bits.pack(is_quote)
-    if (unpaired := bits.count_between(quotes, starts) % 2 == 1).any():
+    within = bits.odd_so_far(quotes)
+    feeds = bits.pack(codes == _LF)
+    if (within & feeds).any():
+        unpaired = bits.count_between(quotes, starts) % 2 == 1
         ordinary &= ~unpaired
         quotes = bits.pack(is_quote & np.repeat(~unpaired, np.diff(starts)))
-    within = bits.odd_so_far(quotes)
-    letters = ~(splits | quotes | bits.pack(codes == _LF) | bits.pack(codes == _CR))
+        within = bits.odd_so_far(quotes)
+    letters = ~(edges | feeds | quotes)
     amid = (quotes & within & bits.after(letters)) | (bits.after(quotes & ~within) & letters)
     if amid.any():
         ordinary &= bits.count_between(amid, starts) == 0

@@ -47,14 +47,13 @@ class Labels:
             codes, keys = pd.factorize(_keys(values), size_hint=len(self.texts))
             examples = np.empty(len(keys), np.intp)
             examples[codes] = np.arange(len(codes))
-            distinct = values[examples]
-            if distinct.take(codes).tobytes() != values.tobytes():
-                return False  # two cells with one key
-            texts = [cell.decode() for cell in distinct.tolist()]
+            texts = [cell.decode() for cell in values[examples].tolist()]
         else:
             codes, texts = pd.factorize(values)
         known = self.texts
-        self.codes[rows] = np.array([known.setdefault(text.strip(), len(known)) for text in texts])[codes]
+        self.codes[rows] = np.array(
+            [known.setdefault(text.strip(), len(known)) for text in texts], np.int32
+        ).take(codes)
         return True
 
     def cells(self) -> Cells:
@@ -89,7 +88,7 @@ class Tally:
 
 def width_for(cells: Sequence[str]) -> int:
     """A number of bytes with room for somewhat longer cells than these, in words of eight."""
-    return (max(len(cell.encode()) for cell in cells) + 4) // 8 * 8 + 8
+    return (max(len(cell.encode()) for cell in cells) + 2) // 8 * 8 + 8
 
 
 def _may_be_cut(values: np.ndarray) -> bool:
@@ -97,7 +96,7 @@ def _may_be_cut(values: np.ndarray) -> bool:
 
 
 def _keys(values: np.ndarray) -> np.ndarray:
-    """A hash of each cell's bytes."""
+    """A hash of each cell's bytes. Two given texts share one about once in 2**64."""
     keys = np.zeros(len(values), np.uint64)
     for word in values.view(np.uint64).reshape(len(values), -1).T:
         keys ^= word

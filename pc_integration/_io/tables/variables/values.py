@@ -94,7 +94,9 @@ def _several_answers(column: Written, table: list[Written]) -> str | None:
     if column.numbers is not None and column.decimal == ".":
         return None
     cells = [cell for cell in column.sample[:200] if not is_missing_number(cell)]
-    if not all(map(_TICKS.fullmatch, cells)):
+    if not all(map(_TICKS.fullmatch, cells)) or (
+        column.numbers is not None and not np.any(column.numbers % 1 > 0)
+    ):
         return None
     ticks = {}
     for cell in column.cells.texts:
@@ -116,21 +118,20 @@ def _several_answers(column: Written, table: list[Written]) -> str | None:
     if "," in shown or (later == {5} and len(lists) > 1):
         return None
     rising = all(parts == sorted(parts) for parts in lists.values())
-    return (
-        next(iter(lists))
-        if (rising and (len(later) > 1 or "." in shown))
-        or ("." in shown and later <= leading and len(leading) < 9)
-        else None
-    )
+    few_options = later <= leading and len(leading) < 9
+    are_ticks = (rising or few_options) if "." in shown else (rising and len(later) > 1)
+    return next(iter(lists)) if are_ticks else None
 
 
 def _all_ticks(column: Written) -> bool:
     return all(_TICKS.fullmatch(cell) or is_missing_number(cell) for cell in column.sample[:200])
 
 
-def _choose_decimal(column: Written, table: Iterable[Written], separator: str | None) -> str:
+def _choose_decimal(column: Written, table: list[Written], separator: str | None) -> str:
     """The column's decimal mark by its own cells or, failing that, by the rest of the table."""
     if column.numbers is not None and (column.numbers.dtype.kind == "i" or separator == ","):
+        return column.decimal
+    if column.numbers is not None and {other.sample_mark for other in table} - {None} == {column.decimal}:
         return column.decimal
     if column.decimal_mark:
         return column.decimal_mark
