@@ -34,7 +34,7 @@ def test_a_group_is_a_line_of_causes_and_a_line_of_effects(read):
         'addtemporal\n1 x1 "blood pressure"\n2 m[1,2] // late\nrequiredirect\n"blood pressure" x1',
         "/knowledge\naddtemporal\n1 x1 'blood pressure'\n2 m[1,2]\nrequiredirect\nblood.pressure\tx1",
         '/knowledge,,\naddtemporal,,\n1,x1,blood pressure\n2,"m[1,2]",\n,,\n'
-        'requiredirect,,\nblood pressure,x1,',
+        "requiredirect,,\nblood pressure,x1,",
         "addtemporal\n1 x1, blood pressure\n2 m[1,2]\nrequiredgroup\nblood pressure\nx1",
         "# mine\nAddTemporal;\n1;x1;blood pressure\n2;m[1,2]\nrequiredirect\nblood pressure; x1",
     ],
