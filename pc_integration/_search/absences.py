@@ -16,7 +16,7 @@ _MOST_SETS = 64  # that are tried in place of one that was blind
 
 
 def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -> list[Given]:
-    """Review the pairs at these nodes. Returns each group of stand-ins, after the node whose edge it hides."""
+    """Review the pairs at these nodes. Returns each group of stand-ins, after the node that it hides from."""
     sight, findings = evidence.sight, evidence.findings
     pairs = [pair for pair in findings if pair[0] in ends or pair[1] in ends]
     dependent = sorted(
