@@ -38,9 +38,36 @@ def test_the_readmes_python_runs(capsys):
 def test_the_readmes_commands_run(capsys):
     lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
     commands = [shlex.split(line)[1:] for line in lines if line.startswith("wgcm ")]
-    assert [main(command) for command in commands] == [0, 0, 0]
+    assert {main(command) for command in commands} == {0}
     assert "temperature --> growth" in " ".join(capsys.readouterr().out.split())
-    assert Path("graph.png").read_bytes().startswith(b"\x89PNG")
+    written = [
+        command[i + 1] for command in commands for i, word in enumerate(command) if word in ("-o", "--output")
+    ]
+    assert written
+    assert all(Path(name).stat().st_size > 1000 for name in written)
+
+
+def test_the_walkthroughs_commands_print_what_it_shows(capsys):
+    """In what it shows, three dots stand for anything."""
+    page = (ROOT / "docs" / "walkthrough.md").read_text(encoding="utf-8")
+    printed = shown = ""
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
+        if language == "sh":
+            assert {main(shlex.split(line)[1:]) for line in block.splitlines()} == {0}
+            printed = "".join(capsys.readouterr())
+            continue
+        for shown in block.splitlines():
+            assert re.search(".*".join(map(re.escape, shown.split("..."))), printed), printed
+    assert shown
+    assert "100% of the resamples have this edge" in Path("report.html").read_text(encoding="utf-8")
+
+
+def test_the_answers_page_runs(capsys):
+    plt.switch_backend("agg")
+    exec(blocks("docs/answers.md", "python")[0], {})
+    plt.close("all")
+    assert "does not contradict" in capsys.readouterr().out
+    assert Path("report.html").exists()
 
 
 def test_the_pictures_page_draws_three_figures():

@@ -11,6 +11,7 @@ SMALL = {
     "1_swapping_tests": "ROWS = 100; REPEATS = 2",
     "2_comparing_graphs": "ROWS = 150; TESTS = ['fisherz', 'wgcm']",
     "3_a_real_table": "RESAMPLES = 2",
+    "4_checking_a_graph": "ROWS = 200",
 }
 
 

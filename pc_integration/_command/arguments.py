@@ -1,12 +1,16 @@
 """The command's options and their help. This module imports no numerical library."""
 
 import argparse
+import re
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
 WGCM_TESTS = ("wgcm", "wgcm_fix", "wgcm_est", "gcm")
+
+# The library's remedies name Python's keywords; these have a flag of the same name.
+_KEYWORD = re.compile(r"(?<= )(?:(test|variant|regressor|nan_policy)=('[\w+]+')|(groups|time)=)")
 
 _TABLES = "a table: text, Excel, ODS, Parquet, Feather, Stata, SPSS, SAS or ARFF, packed or not; - for stdin"
 _EXAMPLES = {
@@ -34,6 +38,15 @@ edges:
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"wgcm: error: {message} (see '{self.prog} --help')\n")
+
+
+def with_flags(message: str) -> str:
+    """A message of the library, with its remedies as a user of the command would type them."""
+
+    def as_flag(keyword: re.Match[str]) -> str:
+        return "--" + " ".join(filter(None, keyword.groups())).replace("nan_policy", "nan-policy")
+
+    return _KEYWORD.sub(as_flag, message).replace("explain(graph, a, b)", "'wgcm explain' or the report")
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -74,6 +87,9 @@ def make_parser() -> argparse.ArgumentParser:
         add_own(command.add_argument)
         if name != "report":
             command.add_argument("--json", action="store_true", help="print the result as JSON")
+        command.add_argument(
+            "-q", "--quiet", action="store_true", help="print only warnings and errors on stderr"
+        )
         if reads_a_table:
             _add_shared(command)
     return parser
@@ -94,13 +110,14 @@ def _add_discover(add: Callable[..., Any]) -> None:
         metavar="FILE",
         help="write the graph as .graphml, .json, .csv, .dot, .svg, .png or .pdf; may be repeated",
     )
+    add("--target", metavar="COLUMN", help="find only this column's direct causes and effects")
     _add_search(add, "pc")
 
 
 def _add_search(add: Callable[..., Any], algorithm: str) -> None:
     add(
         "--algorithm",
-        choices=["pc", "fci"],
+        choices=["pc", "hybrid", "fci"],
         help=f"hybrid finds more edges in real tables; fci allows hidden causes (default: {algorithm})",
     )
     _add_alpha(add, "a smaller value gives fewer edges")
@@ -182,7 +199,6 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
         metavar=("COLUMN", "LABEL"),
         help="a column of labels, then the labels from lowest to highest; may be repeated",
     )
-    add("-q", "--quiet", action="store_true", help="print only warnings and errors on stderr")
 
     add = command.add_argument_group("the WGCM test").add_argument
     add(

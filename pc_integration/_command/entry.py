@@ -2,17 +2,13 @@
 
 import io
 import os
-import re
 import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
-from .arguments import make_parser
-
-# The library's remedies name Python's keywords; these have a flag of the same name.
-_KEYWORD = re.compile(r"(?<= )(?:(test|variant|regressor|nan_policy)=('[\w+]+')|(groups|time)=)")
+from .arguments import make_parser, with_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,7 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a name
     words = list(sys.argv[1:] if argv is None else argv)
-    arguments = make_parser().parse_args(words, Namespace(words=words, target=None))
+    arguments = make_parser().parse_args(words, Namespace(words=words))
     try:
         # Only now, so that --help and --version need no numerical library.
         module = ".column_actions" if arguments.command in ("test", "select") else ".graph_actions"
@@ -47,10 +43,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 1
 
 
-def _as_flag(keyword: re.Match[str]) -> str:
-    return "--" + " ".join(filter(None, keyword.groups())).replace("nan_policy", "nan-policy")
-
-
 def _say(level: str, message: object) -> None:
-    line = _KEYWORD.sub(_as_flag, " ".join(str(message).splitlines()))
-    print(f"wgcm: {level}: {line}", file=sys.stderr)
+    print(f"wgcm: {level}: {with_flags(' '.join(str(message).splitlines()))}", file=sys.stderr)

@@ -32,10 +32,12 @@ from .._io import (
     write_graph,
 )
 from .._knowledge import Knowledge
-from .._search import bootstrap, fci, pc
+from .._search import bootstrap, fci, hybrid, neighbours, pc
 from . import graph_text, text
 from .arguments import WGCM_TESTS
 from .inputs import check_distinct, describe, read, running, tell, test_options, variables, with_target
+
+SEARCHES = {"pc": pc, "hybrid": hybrid, "fci": fci}
 
 
 def discover(arguments: Namespace) -> None:
@@ -64,7 +66,7 @@ def report(arguments: Namespace) -> None:
 
     check_page(arguments.output)
     _check_paths(arguments, arguments.knowledge, arguments.output)
-    frame, test, _, graph, support = _learn(arguments, arguments.algorithm or "pc", None)
+    frame, test, _, graph, support = _learn(arguments, arguments.algorithm or "hybrid", None)
     try:
         graph, checked = write_report(
             graph,
@@ -145,7 +147,9 @@ def _learn(
     knowledge = _with_flags(known, arguments, names)
     test, own, table = _make_test(arguments, frame)
     shared = {"test": test, "max_depth": arguments.max_depth, "knowledge": knowledge, **running(arguments)}
-    graph = {"pc": pc, "fci": fci}[algorithm](frame, arguments.alpha, **own, **shared)
+    if target is not None:
+        return frame, test, table, neighbours(frame, target, arguments.alpha, **own, **shared), None
+    graph = SEARCHES[algorithm](frame, arguments.alpha, **own, **shared)
     support = None
     if arguments.bootstrap:
         shared |= {"algorithm": algorithm, "n_resamples": arguments.bootstrap}

@@ -9,6 +9,7 @@ import pandas as pd
 from wgcm_ci import WGCMResult
 
 from .._io import as_json
+from .arguments import with_flags
 
 _JSON_VERSION = 1
 
@@ -34,7 +35,7 @@ def document(name: str, **content: Any) -> str:
 def test(result: WGCMResult, x: str, y: str, given: Sequence[str], alpha: float) -> str:
     verdict = "dependent" if result.pvalue <= alpha else "no evidence of dependence"
     condition = f" given {joined(given)}" if given else ""
-    return page([f"{x} and {y}{condition}: {verdict} at alpha {alpha:g}", str(result)])
+    return page([f"{x} and {y}{condition}: {verdict} at alpha {alpha:g}", with_flags(str(result))])
 
 
 def selection(table: pd.DataFrame, target: str) -> str:
@@ -43,7 +44,7 @@ def selection(table: pd.DataFrame, target: str) -> str:
     rows = [["predictor", "p-value", "adjusted", "significant", ""]]
     for name, row in table.sort_values("pvalue", kind="stable").iterrows():
         pvalues = f"{row['pvalue']:.2g}", f"{row['pvalue_adjusted']:.2g}"
-        doubt = "" if row["reliable"] else f"unreliable: {row['reason']}"
+        doubt = "" if row["reliable"] else f"unreliable: {with_flags(row['reason'])}"
         rows.append([str(name), *pvalues, "yes" if row["significant"] else "no", doubt])
     return page([f"{count} significant for {target} ({about})", *aligned(rows)])
 

@@ -95,15 +95,22 @@ def draw_comparison(
 
 
 def graph_picture(
-    graph: nx.Graph, *, min_support: float = 0.5, title: str | None = None, legend: bool = True
+    graph: nx.Graph,
+    *,
+    min_support: float = 0.5,
+    title: str | None = None,
+    legend: bool = True,
+    whole: bool = False,
 ) -> Picture:
-    """Its strokes are in the order of `edges_of`."""
+    """Its strokes are in the order of `edges_of`. Unless `whole`, a target has only its neighbours."""
     edges = edges_of(graph)
     if is_bootstrap(graph):
         edges = [edge for edge in edges if edge.attributes["adjacency"] >= min_support]
     strokes = [Stroke(edge.source, edge.target, pen_of(graph, edge)) for edge in edges]
     key = key_of(graph, edges, [stroke.pen for stroke in strokes]) if legend else {}
-    return Picture(list(graph), strokes, key, _caption(graph) if title is None else title)
+    target = None if whole else graph.graph.get("target")
+    nodes = [node for node in graph if target in (None, str(node)) or graph.degree(node)]
+    return Picture(nodes, strokes, key, _caption(graph) if title is None else title)
 
 
 def _caption(graph: nx.Graph) -> str:

@@ -10,7 +10,7 @@ import networkx as nx
 from wgcm_ci._border import Engine
 
 from .._analysis import Explanation, Measure, explained
-from .._graph import Edge
+from .._graph import Edge, read_record
 from .chart import Chart, chart_of
 
 _SENTENCES = {
@@ -44,6 +44,13 @@ def card_of(graph: nx.Graph, edge: Edge, measure: Measure | None) -> Card:
     if outline is None:
         sentence = "There is nothing to measure: an end is constant, or other columns determine it"
     return Card(edge, strength, trend, sentence, measure.given, measure.x, chart_of(outline), explanation)
+
+
+def stand_ins(graph: nx.Graph) -> list[tuple[str, list[str]]]:
+    """Each column whose edge could belong to any of a group, with the group."""
+    record = read_record(graph) if "evidence" in graph.graph else {}
+    named = ([record["nodes"][node] for node in nodes] for nodes in record.get("stand_ins", []))
+    return [(partner, sorted(group)) for partner, *group in named]
 
 
 def columns_of(engine: Engine) -> list[dict[str, Any]]:

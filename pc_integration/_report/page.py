@@ -14,7 +14,7 @@ import pandas as pd
 from wgcm_ci import WGCM
 from wgcm_ci._border import write_atomically
 
-from .._analysis import Check, absences, as_table, engine_for, implications, measure_edges, run_check
+from .._analysis import Check, absences, as_table, doubts, engine_for, implications, measure_edges, run_check
 from .._drawing import (
     CIRCLE_RADIUS,
     LINE_SPACING,
@@ -99,17 +99,18 @@ def write_report(
     measured = {frozenset(measure.edge[:2]): measure for measure in measures}
     cards = [facts.card_of(graph, edge, measured.get(frozenset(edge[:2]))) for edge in edges_of(graph)]
     number = {node: i for i, node in enumerate(graph)}
-    absent = absences(graph)
     attrs = getattr(data, "attrs", {})
     content = _template().render(
         title=title,
         about=graph.graph,
         number=number,
-        picture=graph_picture(graph, title=""),
+        picture=graph_picture(graph, title="", whole=True),
         cards=cards,
         alone=list(nx.isolates(graph)),
-        absent={f"{number[pair.a]} {number[pair.b]}": str(pair) for pair in absent},
-        doubtful=[pair for pair in absent if not pair.reliable],
+        absent={f"{number[pair.a]} {number[pair.b]}": str(pair) for pair in absences(graph)},
+        spurious=doubts(graph, of_edges=True),
+        maybe_real=doubts(graph, of_edges=False),
+        stand_ins=facts.stand_ins(graph),
         check=checked,
         support=support and support.graph,
         often_absent=often_absent(graph, support),

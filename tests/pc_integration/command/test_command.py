@@ -5,16 +5,19 @@ import sys
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
 import pc_integration
 from pc_integration._command import main
+from pc_integration._command.graph_actions import SEARCHES
 from tests import ROOT, SAMPLES
 from wgcm_ci import WGCM
 
 EXAMPLES = ROOT / "examples"
 GREENHOUSE = EXAMPLES / "greenhouse.csv"
+BELIEF = EXAMPLES / "greenhouse_belief.csv"
 CAUSES = {
     "temperature": ["sunlight", "vents"],
     "soil_moisture": ["watering", "temperature"],
@@ -73,10 +76,109 @@ def test_an_unreliable_edge_is_printed_with_its_reason(wgcm):
     assert reason in wgcm("discover", "few.csv")[0]
 
 
+def test_a_doubtful_absence_is_printed_with_its_reason(wgcm):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=400)
+    table = pd.DataFrame({"x": x, "twin": x + rng.normal(size=400) / 100, "y": x + rng.normal(size=400)})
+    table.to_csv("twins.csv", index=False)
+    out, _ = wgcm("discover", "twins.csv", "-o", "graph.json")
+    found = [pc_integration.explain(pc_integration.read_graph("graph.json"), u, "y") for u in ("x", "twin")]
+    absent = next(pair for pair in found if not pair.adjacent)
+    assert f"Absent, but may be real: {absent.a} - y" in out
+    assert absent.reason.partition(": ")[2] in out
+
+
 def test_knowledge_is_obeyed(wgcm):
     Path("known.txt").write_text("/knowledge\nrequiredirect\nwatering sunlight\n")
     assert "watering --> sunlight" in wgcm("discover", GREENHOUSE, *CHAIN, "--knowledge", "known.txt")[0]
     assert "-->" in wgcm("discover", GREENHOUSE, "--knowledge", EXAMPLES / "greenhouse_knowledge.txt")[0]
+
+
+def test_knowledge_from_flags_is_that_of_python(wgcm):
+    flags = ["--tiers", "soil_moisture, watering", "temperature", "--require", "watering", "sunlight"]
+    flags += ["--forbid", "soil_moisture", "watering"]
+    wgcm("discover", GREENHOUSE, *CHAIN, *flags, "-o", "graph.json")
+    known = pc_integration.Knowledge(
+        tiers=[["soil_moisture", "watering"], ["temperature"]],
+        required=[("watering", "sunlight")],
+        forbidden=[("soil_moisture", "watering")],
+    )
+    expected = pc_integration.pc(pd.read_csv(GREENHOUSE)[CHAIN[1:]], knowledge=known)
+    assert set(pc_integration.read_graph("graph.json").edges) == set(expected.edges)
+    assert expected.has_edge("soil_moisture", "temperature")
+
+
+def test_a_saved_graph_has_strengths_and_can_be_explained_and_checked(wgcm):
+    out, _ = wgcm("discover", GREENHOUSE, *CHAIN, "-o", "graph.graphml", "-o", "graph.pdf", "-o", "graph.svg")
+    graph = pc_integration.read_graph("graph.graphml")
+    strength = graph.edges["temperature", "soil_moisture"]["strength"]
+    assert f"strength {strength:.2f}, decreasing" in out
+    assert f"\N{MINUS SIGN}.{100 * strength:.0f}" in Path("graph.svg").read_text("utf-8")
+    assert Path("graph.pdf").read_bytes().startswith(b"%PDF")
+    for pair in [("soil_moisture", "temperature"), ("sunlight", "soil_moisture")]:
+        assert wgcm("explain", "graph.graphml", *pair)[0].startswith(
+            str(pc_integration.explain(graph, *pair))
+        )
+    assert "did you mean 'watering'" in wgcm("explain", "graph.graphml", "sunlight", "waterin", status=1)[1]
+    out, err = wgcm("check", GREENHOUSE, "graph.graphml")
+    assert "chosen to pass" in out
+    assert "not checked: vents, fertiliser" in err
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "consistent"),
+    [
+        ("edges.txt", "sunlight temperature\ntemperature growth\n", True),
+        ("edges.csv", "sunlight,temperature\ngrowth,temperature\n", False),
+        ("graph.dot", 'digraph { s [label="sunlight"]; s -> temperature -> growth }', True),
+        ("graph.dot", "dag { U [latent] sunlight <- U -> growth  temperature }", False),
+        ("graph.dot", "dag { U [latent] sunlight -> U -> growth  vents -> U }", True),
+    ],
+)
+def test_check_reads_a_users_graph(wgcm, name, content, consistent):
+    Path(name).write_text(content)
+    assert json.loads(wgcm("check", GREENHOUSE, name, "--json")[0])["consistent"] is consistent
+
+
+def test_a_target_gets_only_its_own_edges(wgcm):
+    document = json.loads(wgcm("discover", GREENHOUSE, "--target", "growth", "--json", "-o", "growth.png")[0])
+    others = {name for edge in document["edges"] for name in (edge["source"], edge["target"])} - {"growth"}
+    assert (others, len(document["edges"])) == ({"temperature", "fertiliser", "harvest"}, 3)
+    assert "No edge:" not in wgcm("discover", GREENHOUSE, "--target", "growth")[0]
+
+
+def test_report_runs_hybrid_and_names_its_command(wgcm, monkeypatch):
+    searches = []
+    monkeypatch.setitem(
+        SEARCHES, "hybrid", lambda *a, **k: searches.append(a) or pc_integration.hybrid(*a, **k)
+    )
+    out, _ = wgcm("report", GREENHOUSE, *CHAIN, "-o", "page.html")
+    assert (len(searches), "does not contradict" in out) == (1, True)
+    assert f"{' '.join(CHAIN)} -o page.html</pre>" in Path("page.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("flag", ["--groups", "--time"])
+def test_every_command_allows_for_rows_that_depend_on_each_other(wgcm, flag):
+    rng = np.random.default_rng(1)
+    day = np.repeat(np.arange(40), 25)
+    table = pd.DataFrame(rng.normal(size=(40, 3))[day] + rng.normal(size=(1000, 3)) / 3, columns=list("abc"))
+    table.assign(day=np.datetime64("2024-01-01") + day).to_csv("days.csv", index=False)
+    Path("none.dot").write_text("digraph { a; b; c }")
+    for command, words in [
+        (["discover"], "0 edges among 3"),
+        (["report", "-o", "page.html"], "0 edges among 3"),
+        (["check", "none.dot"], "does not contradict"),
+        (["test", "a", "b", "--given", "c"], "no evidence"),
+        (["select", "--target", "a"], "0 of 2"),
+    ]:
+        arguments = [command[0], "days.csv", *command[1:], "--alpha", 0.01]
+        assert words in wgcm(*arguments, flag, "day")[0]
+        assert words not in wgcm(*arguments)[0]
+
+
+def test_ordinal_gives_labels_a_trend(wgcm):
+    order = ["--ordinal", "fertiliser", "mineral", "compost", "unfertilised"]
+    assert "decreasing" in wgcm("discover", GREENHOUSE, "--keep", "fertiliser", "growth", *order)[0]
 
 
 @pytest.mark.parametrize("test", ["wgcm", "fisherz"])
@@ -119,7 +221,8 @@ def test_select_finds_the_causes_of_the_target(wgcm):
 
 
 @pytest.mark.parametrize(
-    ("command", "arguments"), [("test", ["growth", "mould"]), ("select", ["--target", "growth", *CHAIN])]
+    ("command", "arguments"),
+    [("test", ["growth", "mould"]), ("check", [BELIEF]), ("select", ["--target", "growth", *CHAIN])],
 )
 def test_json_keeps_the_fields_of_version_1(wgcm, command, arguments):
     sample = json.loads((SAMPLES / f"version1_{command}.json").read_text())
@@ -127,6 +230,14 @@ def test_json_keeps_the_fields_of_version_1(wgcm, command, arguments):
     assert (document["format"], document["version"]) == (sample["format"], sample["version"])
     assert set(sample) <= set(document)
     assert set(sample.get("predictors", [{}])[0]) <= set(document.get("predictors", [{}])[0])
+
+
+def test_explains_json_keeps_the_fields_of_version_1(wgcm):
+    wgcm("discover", GREENHOUSE, *CHAIN, "-o", "graph.json")
+    sample = json.loads((SAMPLES / "version1_explain.json").read_text())
+    document = json.loads(wgcm("explain", "graph.json", "sunlight", "soil_moisture", "--json")[0])
+    assert set(sample) <= set(document)
+    assert all(document[name] == sample[name] for name in ("format", "version", "a", "b", "adjacent"))
 
 
 def test_reading_flags_and_warnings(wgcm):
@@ -152,6 +263,15 @@ def test_reading_flags_and_warnings(wgcm):
         (["discover", GREENHOUSE, "--keep", "growth"], 1, "two columns"),
         (["discover", GREENHOUSE, *CHAIN, "--test", "wcgm"], 1, "'wcgm'"),
         (["discover", GREENHOUSE, *CHAIN, "--test", "kci", "--variant", "fix"], 1, "do not apply"),
+        (["discover", GREENHOUSE, *CHAIN, "--test", "kci", "--groups", "vents"], 1, "do not apply"),
+        (["discover", GREENHOUSE, *CHAIN, "--tiers", "sunlight", "--tiers", "watering"], 1, "one place"),
+        (["discover", GREENHOUSE, *CHAIN, "--require", "sunlihgt", "watering"], 1, "did you mean 'sunlight'"),
+        (["discover", GREENHOUSE, "--target", "growth", "--algorithm", "fci"], 1, "--target"),
+        (["report", GREENHOUSE], 2, "--output"),
+        (["report", "absent.csv", "-o", "report.pdf"], 1, ".html"),
+        (["check", GREENHOUSE, BELIEF, *CHAIN], 1, "'vents'"),
+        (["check", GREENHOUSE, SAMPLES / "version1.graphml"], 1, "PAG"),
+        (["explain", BELIEF, "growth", "mould"], 1, "no evidence"),
         (["test", GREENHOUSE, "growth", "mold"], 1, "did you mean 'mould'?"),
         (["test", GREENHOUSE, "growth", "mould", "--given", "growth"], 1, "growth"),
         (["test", GREENHOUSE, "growth", "mould", "--plot", "plot.csv"], 1, ".png or .svg"),

@@ -149,7 +149,7 @@ def test_strength_and_sign_need_no_colour():
 
 
 def test_the_edges_of_a_conflict_are_marked():
-    """Both 1 and 2 test as colliders on the path 0 - 1 - 2 - 3, and the edge between them cannot serve both."""
+    """Both 1 and 2 test as colliders on the path 0 - 1 - 2 - 3, and their edge cannot serve both."""
     edges = {(0, 1), (1, 2), (2, 3)}
     graph = ask(pc, Scripted(6, lambda x, y, given: float((x, y) not in edges | {(4, 5)} and not given)))
     marked = [edge for edge in edges if explain(graph, *edge).conflicts]

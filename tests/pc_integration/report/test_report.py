@@ -53,7 +53,7 @@ def test_a_plot_shows_the_law_in_the_tables_units(greenhouse, open_page):
     page = open_page(greenhouse[0])
     look_up(page, "growth", "temperature")
     ticks = page.locator("#panel .plot text").evaluate_all(
-        "texts => texts.map(t => [+t.textContent, t.y.baseVal[0]?.value - 4, t.transform.baseVal[0]?.matrix.e])"
+        "all => all.map(t => [+t.textContent, t.y.baseVal[0]?.value - 4, t.transform.baseVal[0]?.matrix.e])"
     )
     up = np.array([(y, value) for value, y, x in ticks if x is None]).T
     across = np.array([(x, value) for value, _, x in ticks if x is not None]).T
@@ -110,7 +110,7 @@ def test_doubts_conflicts_and_violations_are_listed(open_page, tmp_path):
     graph = pc(table, knowledge=Knowledge(forbidden=[edge, edge[::-1]]))
     report(graph, table, tmp_path / "few.html")
     doubts = open_page(tmp_path / "few.html").inner_text("#doubts")
-    reasons = [explain(graph, u, v).reason for u in graph for v in graph if u < v]
+    reasons = [explain(graph, u, v).reason.partition(": ")[2] for u in graph for v in graph if u < v]
     assert any(reasons)
     assert graph.graph["conflicts"]
     assert all(text in doubts for text in reasons + graph.graph["conflicts"].splitlines())
