@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from causallearn.utils.cit import CIT_Base
 
-from wgcm_ci._border import Pool, Progress, SearchTest, check_share, single_thread
+from wgcm_ci._border import Answer, Pool, Progress, SearchTest, check_share, single_thread
 
 from .._asking import Questions, Tester
 from .._graph import as_networkx
@@ -152,5 +152,6 @@ def _ask(
     return table.astype({"pvalue": float, "reliable": bool})
 
 
-def _ran(answer: Any) -> bool:
+def _ran(answer: Answer) -> bool:
+    """A test without enough complete rows answers 0 with this reason, so that a search keeps the edge."""
     return not answer.reason.startswith("Too few rows")

@@ -15,7 +15,8 @@ _JSON_VERSION = 1
 
 
 def reading(path: Path, frame: pd.DataFrame) -> str:
-    lines = [f"Read {len(frame):,} rows and {counted(frame.shape[1], 'column')} from {path}"]
+    source = "standard input" if path == Path("-") else path
+    lines = [f"Read {len(frame):,} rows and {counted(frame.shape[1], 'column')} from {source}"]
     lines += [f"  note: {note}" for note in frame.attrs["notes"]]
     lines += [f"  left out {name!r}: {reason}" for name, reason in frame.attrs["left_out"].items()]
     return "\n".join(lines)
