@@ -153,8 +153,8 @@ class Evidence:
             yield pair, given, answer
 
     def _is_weak(self, pair: Pair, answer: Answer) -> bool:
-        """An unreliable test casts doubt on an absence, but not for a constant, which has had its warning."""
-        return bool(answer.reason) and not self.sight.has_constant(pair)
+        """Whether a test's doubt bears on an absence. A constant has had its own warning."""
+        return bool(answer.reason) and "the rejection" not in answer.reason and not self.sight.has_constant(pair)
 
 
 def _by_set(
