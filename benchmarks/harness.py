@@ -40,6 +40,12 @@ def timed(function: Callable[..., Value], *arguments: Any, **keywords: Any) -> t
         return result, time.process_time() - started
 
 
+def on_the_clock(function: Callable[..., Value], *arguments: Any, **keywords: Any) -> tuple[Value, float]:
+    """The result, and its seconds on the clock, for work that other processes share."""
+    started = time.perf_counter()
+    return function(*arguments, **keywords), time.perf_counter() - started
+
+
 def repeat(
     trial: Callable[[np.random.Generator], Any], cell: Any, settings: argparse.Namespace
 ) -> np.ndarray:

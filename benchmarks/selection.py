@@ -17,14 +17,14 @@ import pandas as pd
 
 from wgcm_ci import feature_significance
 
-from .harness import header, repeat, row, simulation_parser, timed
+from .harness import header, on_the_clock, repeat, row, simulation_parser
 from .scenarios import Rng, paper_selection
 
 VARIANTS = ("gcm", "fix", "est", "extended")
 
 
 def _trial(options: dict[str, Any], rng: Rng) -> tuple[bool, bool, float]:
-    table, seconds = timed(feature_significance, *paper_selection(rng), progress=False, **options)
+    table, seconds = on_the_clock(feature_significance, *paper_selection(rng), progress=False, **options)
     found = table["significant"].to_numpy()
     return found[:3].all(), found[3:].any(), seconds
 
@@ -41,7 +41,7 @@ def simulated(settings: argparse.Namespace) -> None:
 def _report(x: pd.DataFrame, y: pd.Series, runs: dict[str, dict], settings: argparse.Namespace) -> None:
     header("Variant", "Significant", "Predictors (* unreliable)", "Seconds")
     for name, options in runs.items():
-        table, seconds = timed(
+        table, seconds = on_the_clock(
             feature_significance, x, y, n_jobs=settings.jobs, regressor=settings.regressor, **options
         )
         found = table[table["significant"]].sort_values("pvalue")

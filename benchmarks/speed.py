@@ -3,11 +3,11 @@
 python -m benchmarks.speed real FOLDER    real tables, beside RCoT [--only boston fair]
 python -m benchmarks.speed small          12 nodes and 1,000 rows, every family on each seed, beside RCoT
 python -m benchmarks.speed large          60 nodes and 5,000 rows, the families in turn, beside RCoT
-python -m benchmarks.speed growth FOLDER  a real table's shape, with ten times the rows (Linux)
+python -m benchmarks.speed growth FOLDER  a tenth of a real table's rows, and all (Linux)
 python -m benchmarks.speed rows           one test, at 10,000 to 1,000,000 rows
 python -m benchmarks.speed cache          a search with the cache and without
 python -m benchmarks.speed memory         the peak of a process that runs one search (Linux)
-python -m benchmarks.speed jobs           one process against two [--nodes 100 --rows 5000]
+python -m benchmarks.speed jobs           one process against two [--nodes 200 --rows 5000]
 python -m benchmarks.speed start          `import wgcm_ci` and `wgcm test`, from start to finish
 
 FOLDER/NAME holds data.csv, or for wine the red wines' file as published, raw.red.csv.
@@ -18,9 +18,7 @@ from __future__ import annotations
 import multiprocessing
 import subprocess
 import sys
-import time
 from argparse import Namespace
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from itertools import cycle, product
 from pathlib import Path
@@ -33,7 +31,7 @@ import pandas as pd
 from pc_integration import pc
 from wgcm_ci import WGCM, wgcm_test
 
-from .harness import fixed, header, parser, row, timed
+from .harness import fixed, header, on_the_clock, parser, row, timed
 from .peers import rcot_pc
 from .scenarios import FAMILIES, HARD_NULLS, Mechanism, additive, skeleton_f1, structural_model
 
@@ -148,14 +146,14 @@ def rows(settings: Namespace) -> None:
         row(f"{count:,}", f"{np.mean(times):.3f}", f"{1e6 * np.mean(times) / count:.1f}")
 
 
-def _search(data: Any, options: dict[str, Any]) -> tuple[nx.Graph, float, int, float]:
+def _search(data: Any) -> tuple[nx.Graph, float, int, float]:
     """The graph, its seconds, its regressions, and the peak of the process in GB."""
     import resource
 
     parser(None)  # silences warnings
     _warm_up()
     test = WGCM(data)
-    graph, seconds = timed(pc, data, test=test, progress=False, **options)
+    graph, seconds = timed(pc, data, test=test, progress=False)
     return (
         graph,
         seconds,
@@ -164,9 +162,9 @@ def _search(data: Any, options: dict[str, Any]) -> tuple[nx.Graph, float, int, f
     )
 
 
-def _in_fresh_process(data: Any, **options: Any) -> tuple[nx.Graph, float, int, float]:
+def _in_fresh_process(data: Any) -> tuple[nx.Graph, float, int, float]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        return fresh.submit(_search, data, options).result()
+        return fresh.submit(_search, data).result()
 
 
 def memory(settings: Namespace) -> None:
@@ -177,40 +175,24 @@ def memory(settings: Namespace) -> None:
         row(_name(size), f"{skeleton_f1(graph, dag):.3f}", f"{seconds:.0f}", f"{peak:.2f}")
 
 
-def _shaped_like(table: pd.DataFrame, count: int, rng: np.random.Generator) -> pd.DataFrame:
-    """Rows drawn again, each number moved by about 2% in rank: the same skews, ties and curves, and no copies."""
-    drawn = table.sample(count, replace=True, random_state=rng).reset_index(drop=True)
-    for name, column in table.select_dtypes("number").items():
-        ranks = drawn[name].rank(pct=True) + 0.02 * rng.normal(size=count)
-        drawn[name] = np.quantile(column, 1 - np.abs(1 - np.abs(ranks)), method="nearest")
-    return drawn
-
-
 def growth(settings: Namespace) -> None:
-    """More rows show more edges and so need more tests, which is why the time is given for each regression too."""
-    header("Shape", "Rows", "Seconds", "Regressions", "Microseconds a row and regression", "Peak, GB")
-    for name in settings.only or ["abalone"]:
-        table = _table(settings.folder, name)
-        fewest = settings.rows or len(table)
-        for count in (fewest, 10 * fewest):
-            data = _shaped_like(table, count, np.random.default_rng(settings.seed))
-            _, seconds, fits, peak = _in_fresh_process(data)
+    """More rows show more edges, which need more tests, so the time of a regression is given too."""
+    header("Table", "Rows", "Seconds", "Regressions", "Microseconds a row and regression", "Peak, GB")
+    for name in settings.only or ("abalone", "light_tunnel"):
+        table = _table(settings.folder, name).sample(frac=1, random_state=settings.seed)[: settings.rows]
+        for count in (len(table) // 10, len(table)):
+            _, seconds, fits, peak = _in_fresh_process(table[:count])
             row(name, f"{count:,}", f"{seconds:.1f}", fits, *fixed([1e6 * seconds / count / fits, peak], 2))
-
-
-def _on_the_clock(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:
-    started = time.perf_counter()
-    return function(*arguments, **keywords), time.perf_counter() - started
 
 
 def jobs(settings: Namespace) -> None:
     size = _size(settings, 200, 5000)
     data, _ = structural_model(additive, settings.seed, **size)
     header(_name(size), "Seconds", "Speed-up", "The same edges and p-values")
-    alone, base = _on_the_clock(pc, data, progress=False)
+    alone, base = on_the_clock(pc, data, progress=False)
     row("n_jobs=1", f"{base:.1f}", "", "")
     for name in ("n_jobs=2, workers to start", "n_jobs=2, workers running"):
-        graph, seconds = _on_the_clock(pc, data, n_jobs=2, progress=False)
+        graph, seconds = on_the_clock(pc, data, n_jobs=2, progress=False)
         row(name, f"{seconds:.1f}", f"{base / seconds:.2f}", dict(graph.edges) == dict(alone.edges))
 
 
@@ -219,7 +201,7 @@ def start(settings: Namespace) -> None:
     header("Command", "Seconds, least of 5")
     for name, arguments in (("import wgcm_ci", ["-c", "import wgcm_ci"]), ("wgcm test", test)):
         command = [sys.executable, *arguments]
-        times = [_on_the_clock(subprocess.run, command, check=True, capture_output=True)[1] for _ in range(5)]
+        times = [on_the_clock(subprocess.run, command, check=True, capture_output=True)[1] for _ in range(5)]
         row(f"`{name}`", f"{min(times):.2f}")
 
 
