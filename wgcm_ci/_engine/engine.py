@@ -27,9 +27,9 @@ from .._result import WGCMResult
 from .._runtime import Answer, Cache, Key, Store, pair_key, single_thread
 from .._statistic import Outcome
 from .._warnings import listed, warn
-from .doubts import Doubts
 from .identity import REVISION, identity_of
 from .results import to_result
+from .row_marks import Doubts
 from .variants import Batch, run_variant
 
 NAMES = {"extended": "wgcm", "fix": "wgcm_fix", "est": "wgcm_est", "fix+est": "wgcm_fix+est", "gcm": "gcm"}

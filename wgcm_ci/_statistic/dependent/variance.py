@@ -2,8 +2,8 @@
 
 The sandwich adds up the squared sums of the products by group, or their slowest cosine terms. It allows for
 any dependence, but has few degrees of freedom. Bartlett's formula is steady, but takes all groups, or all
-times, to be alike. The sandwich is given the share of the variance that dependence accounts for, so that
-independent rows lose next to no power; and all of it where it contradicts the formula.
+times, to be alike. The sandwich's weight grows with the formula's design effect, so that independent rows
+lose next to no power. It has all the weight from an effect of 2, and wherever it contradicts the formula.
 """
 
 from collections.abc import Iterator
