@@ -154,7 +154,9 @@ class Evidence:
 
     def _is_weak(self, pair: Pair, answer: Answer) -> bool:
         """Whether a test's doubt bears on an absence. A constant has had its own warning."""
-        return bool(answer.reason) and "the rejection" not in answer.reason and not self.sight.has_constant(pair)
+        return (
+            bool(answer.reason) and "the rejection" not in answer.reason and not self.sight.has_constant(pair)
+        )
 
 
 def _by_set(

@@ -1,7 +1,7 @@
 """Could a test have seen the dependence that it failed to find?
 
-The pair's test given nothing has a z-score. That shrinks with the root of the share of the rows that a
-conditioning set leaves, and of the share that it leaves of either end's variance.
+Its z-score shrinks with the root of the share of the rows that the conditioning set leaves, and with the root
+of the share that the set leaves of either end's variance.
 """
 
 import math
@@ -17,6 +17,7 @@ from .tester import Given, Pair
 _CLEAR = 8.0  # a test that would see the pair's dependence at this z-score sees a third of it
 _FEW_ROWS = 0.5  # share of the pair's own
 _LITTLE_LEFT = 0.1  # share of the variance; a variance inflation of 10 is the usual bar for collinearity
+_MANY_ROWS = 1000  # enough to see a correlation of 0.1 nine times in ten
 _SOME_ROWS = 100  # fewer miss a correlation of 0.2 half of the time
 
 
@@ -34,7 +35,7 @@ class Sight:
         if self._sketch is None or not given:
             return ""
         own, left = (self._sketch.complete_rows(nodes) for nodes in (pair, pair + given))
-        if left >= _FEW_ROWS * own or self._is_clear(pair, left / own):
+        if left >= min(_FEW_ROWS * own, _MANY_ROWS):
             return ""
         return f"it found nothing, but missing values left it only {left:,} of the pair's {own:,} rows"
 

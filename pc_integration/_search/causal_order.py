@@ -5,16 +5,17 @@ node in turn moves to the place where the total score is highest, until none mov
 mask.
 """
 
-from collections.abc import Iterator
 from functools import cache
+from itertools import cycle, islice
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from wgcm_ci._border import Score
+from wgcm_ci._border import Progress, Score
 
-STARTS = 4
+_FEWEST_STARTS, _MOST_STARTS = 4, 10  # small tables get more, since theirs cost little
+_SHAKES = (0.15, 0.35)  # a later start moves each node of the best order by about this share of its length
 _TRIES = 2  # promising parents that may disappoint before a set stops growing
 _TIE = 1e-3  # in log-likelihood; far above rounding errors, which must break no tie
 
@@ -36,16 +37,18 @@ class OrderSearch:
         self._promising = cache(lambda y, parents: score.promising(y, _members(parents)))
         self._shrink = cache(self._shrink_afresh)
 
-    def climbs(self) -> Iterator[tuple[float, dict[int, tuple[int, ...]]]]:
-        """From each start, the total gain and each node's parents, with the nodes in their causal order."""
-        generator = np.random.default_rng(0)
-        for _ in range(STARTS):
-            rank = generator.permutation(len(self._precedence)).tolist()
-            choices = self._climb(
-                list(nx.lexicographical_topological_sort(self._precedence, rank.__getitem__))
-            )
-            total = round(sum(choice.gain for choice in choices.values()) / _TIE) * _TIE
-            yield total, {y: _members(choice.parents) for y, choice in choices.items()}
+    def best(self, progress: Progress) -> dict[int, tuple[int, ...]]:
+        """Each node's parents, with the nodes in their causal order."""
+        generator, count = np.random.default_rng(0), len(self._precedence)
+        places, top, best = generator.permutation(count) * 1.0, -np.inf, {}
+        starts = min(max(100 // count, _FEWEST_STARTS), _MOST_STARTS)
+        for shake in progress.over("orders", islice(cycle(_SHAKES), starts), starts):
+            start = nx.lexicographical_topological_sort(self._precedence, places.__getitem__)
+            choices = self._climb(list(start))
+            if (total := sum(choice.gain for choice in choices.values())) > top + _TIE:
+                top, best = total, choices
+            places = np.argsort(list(best)) + shake * count * generator.normal(size=count)
+        return {y: _members(choice.parents) for y, choice in best.items()}
 
     def _climb(self, order: list[int]) -> dict[int, _Choice]:
         before, choices, has_moved = {}, {}, True

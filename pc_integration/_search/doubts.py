@@ -33,7 +33,8 @@ def warn_of_doubts(graph: nx.Graph, *, suggest_hybrid: bool) -> None:
         warn(
             f"{len(absent)} absent edge(s) may be real: {_some(absent)}. "
             "explain(graph, a, b) gives the reason."
-            + suggest_hybrid * " The search hybrid (--algorithm hybrid) loses fewer edges."
+            + suggest_hybrid
+            * " The search hybrid (--algorithm hybrid) loses fewer edges."
         )
 
 

@@ -13,7 +13,7 @@ from wgcm_ci._border import Score, Sketch
 from .._asking import Candidates, Evidence, Given, Pair, ordered
 from .._orientation import Verdicts
 from .adjacency import separate_by_neighbours
-from .causal_order import STARTS, OrderSearch
+from .causal_order import OrderSearch
 from .constraints import Constraints
 
 _DEEPEST = 3  # for PC's sets; the parents stand in for larger ones
@@ -33,19 +33,27 @@ def find_ordered_skeleton(
         [x for x in evidence.neighbours[y] if not constraints.forbids(x, y) or constraints.forbids(y, x)]
         for y in nodes
     ]
-    climbs = OrderSearch(Score(sketch, candidates), constraints.precedence(nodes)).climbs()
-    _, parents = max(evidence.progress.over("orders", climbs, STARTS), key=lambda climb: climb[0])
+    parents = OrderSearch(Score(sketch, candidates), constraints.precedence(nodes)).best(evidence.progress)
     rank = {y: position for position, y in enumerate(parents)}
-    proposed = {ordered(x, y) for y in nodes for x in parents[y]}
+    # Where missing values would blind the test given the parents, PC's smaller sets must decide.
+    proposed = {
+        ordered(x, y) for y in nodes for x in parents[y] if not evidence.sight.lacks_rows((x, y), parents[y])
+    }
 
     def others() -> list[Pair]:
         return [pair for pair in evidence.standing() if pair not in proposed]
 
-    later = rank.__getitem__
-    _ask(evidence, ((pair, parents[max(pair, key=later)][:max_depth]) for pair in others()), "parents")
+    def other_parents(x: int, y: int) -> Given:
+        return tuple(z for z in parents[y] if z != x)[:max_depth]
+
+    _ask(
+        evidence, ((pair, other_parents(*sorted(pair, key=rank.__getitem__))) for pair in others()), "parents"
+    )
     separate_by_neighbours(evidence, others, min(max_depth, _DEEPEST))
     weak = [pair for pair in others() if evidence.findings[pair].pvalue > _WEAK]
-    evidence.separate({pair: _near_best(evidence, pair, candidates, max_depth) for pair in weak}, "weak edges")
+    evidence.separate(
+        {pair: _near_best(evidence, pair, candidates, max_depth) for pair in weak}, "weak edges"
+    )
     _drop_needless_parents(evidence, rank, proposed, max_depth)
     return {y: tuple(x for x in parents[y] if x in evidence.neighbours[y]) for y in parents}
 
