@@ -23,7 +23,7 @@ from .span import PRICE, Span
 from .steps import best_step, jump_scores
 
 _ROUNDS = 8
-_ROUND_GAIN = 1.0  # in units of T, for another round to follow; it would gain less, as a rule
+_ROUND_GAIN = 1.5  # in units of T, for another round to follow; it would gain less, as a rule
 _FEW = 6  # columns; up to here, the richer functions are tried without a sign that they are needed
 _MOST_DERIVED = 6  # axes
 _KINK_COLUMNS = 5
@@ -246,6 +246,8 @@ class _Search:
         return True
 
     def _add_kinks(self) -> None:
+        if self.span.size == self.lines:  # a kink would have bent some column's curve
+            return
         order = np.argsort(-np.array(self.worth[: self.columns]), kind="stable").tolist()
         chosen = tuple(j for j in order if not self.axes[j].variable.is_nominal)[:_KINK_COLUMNS]
         lines = np.array([self.axes[j].low.rows[0] for j in chosen])
@@ -350,7 +352,7 @@ class _Search:
         if len(variables) < 2 or not (interact or self.columns <= 3):
             return
         while (count := 2 * self.bumps) <= min(self.span.room, self.span.length / 5):
-            self.bumps, aim = count, self.span.aim()
+            self.bumps, aim = count, self.span.aim(_ROUND_GAIN)
             self.span.offer(radial_functions(variables, count), _CHANCE / 5)
             if self.span.noise() > aim:
                 return

@@ -9,7 +9,7 @@ from ..cells import cell_means
 _MOST_FUNCTIONS = 600
 _MOST_ELEMENTS = 30_000_000
 _FUNCTIONS_AT_ANY_SIZE = 120
-_SLIGHT = 0.3  # in units of T
+_SLIGHT = 0.5  # in units of T, were X and Y to share all of it; it takes a level of 0.05 to 0.08
 PRICE = 1.4  # of a function, in units of the noise variance
 _STRONG = 5.0  # the F ratio of a tier that brings the next tier with it
 
