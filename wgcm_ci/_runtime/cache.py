@@ -12,6 +12,7 @@ import numpy as np
 
 Value = TypeVar("Value")
 
+_LARGEST_THRESHOLD = 30_000_000  # bytes, just under glibc's limit
 _OVERHEAD = 600  # bytes of an entry's key and Python objects
 
 
@@ -34,6 +35,9 @@ class Cache:
         self._bytes = 0
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
+        # glibc returns freed memory to the system, to fault it in again for the next regression, unless a
+        # larger block has been freed before (mallopt(3), the dynamic threshold). This one is never touched.
+        np.empty(_LARGEST_THRESHOLD, dtype=np.uint8)
 
     def get(self, key: Hashable, build: Callable[[], Value], *, is_fit: bool = False) -> Value:
         with self._lock:
