@@ -19,6 +19,8 @@ _MISFIT = "the regressions miss structure in Z that X and Y share, which could e
 _FIRST_ALARM = 0.08  # how often good fits raise the alarm where the next rung is cheap; levels hard
 _ALARM = 0.01  # where it costs trees or a mark; keeps marks on good fits near 1% of rejections
 
+_LOPSIDED = 0.15  # share of the residuals' variance that was misfit; left in one, it takes 8% off T
+
 # In units of T.
 _SLIGHT_FALL = 0.4  # a bias of 0.4 takes a level of 0.05 to 0.07
 _BEARABLE_BIAS = 1.2  # the bound on the bias up to which a fit is believed; levels more
@@ -36,6 +38,7 @@ def climb(
     """A rejection must survive every fit that is tried, so the largest p-value stands."""
     first = top = first_rung(given)
     raised: dict[Label, Rung] = {}
+    waiting: dict[Label, Rung] = {}  # the partner of the latest feature to climb, if that left it behind
     tried: list[Outcome] = []
     below = 0  # how many of those were tried before the top rung was reached
     while True:
@@ -43,6 +46,10 @@ def climb(
         if not len(x.rows) or not len(y.rows):
             return _nothing_left(given, top.name, x, y, ys if len(x.rows) else xs)
         outcome = evaluate(given, top.name, x, y, make_weights(x, y), min(floor, NO_REJECTION))
+        if waiting and tried[-1].strength - outcome.strength > _LOPSIDED * np.sqrt(given.sample.size):
+            # The other feature still holds so much misfit that it would hide a dependence, as noise does.
+            raised, waiting = raised | waiting, {}
+            continue
         tried.append(outcome)
         if outcome.pvalue > NO_REJECTION or first.exact:
             return _weakest(tried, too_few_rows(outcome))
@@ -53,11 +60,14 @@ def climb(
             key=lambda side: (raised.get(side[0], first).height, side[1]),
         )
         rung = raised.get(label, first)
-        if raised.get(other, first).exact or _is_settled(tried, below, rung, top):
+        if rung.exact or _is_settled(tried, below, rung, top):
             return _weakest(tried, too_few_rows(outcome))
         if (higher := next_rung(given, rung)) is None:
             return _weakest(tried, _MISFIT)
         raised[label] = higher
+        waiting = {other: higher} if raised.get(other, first) is first and not higher.hides_misfit else {}
+        if higher.exact:  # which costs next to nothing
+            raised, waiting = raised | waiting, {}
         if higher.height > top.height:
             top, below = higher, len(tried)
 
