@@ -15,11 +15,13 @@ import numpy as np
 from scipy.special import gammaln
 
 from .._runtime import whitener
+from .curves import Terms
 from .sketch import Sketch
-from .terms import Terms
 
 _EDGE_PRICE = 1.5  # in parameters; without it, chance alone joins some of the many pairs
 _PRIOR_ROWS = 5.0  # BDeu's equivalent sample size
+_LEAST_SHARE = 1 / 3  # of a column's rows, which its parents' missing values must leave
+_ROWS_A_FUNCTION = 8  # with fewer, chance fits pass for laws
 _MOST_PAIRED = 6  # parents
 _PROMISE = 0.75  # share of its price that a tier must seem to earn, as the screen is approximate
 _FEWEST_RATINGS = 5  # levels; with fewer, a Gaussian overrates the parents of an ordinal column
@@ -95,30 +97,37 @@ class Score:
 
     def _fit_afresh(self, y: int, parents: tuple[int, ...]) -> _Fit:
         own = self._terms[y]
-        if own.scores is None and own.codes is None:
+        if not len(own.rows):  # a constant
             return _Fit(0.0, own.rows)
-        present = slice(None) if own.present is None else own.present
         sources = [self._terms[j] for j in parents]
+        masks = [terms.present for terms in (own, *sources) if terms.present is not None]
+        rows = np.flatnonzero(np.logical_and.reduce(masks)) if masks else None
+        present = slice(None) if rows is None else rows
+        count = self._rows.shape[1] if rows is None else len(rows)
+        share = count / (self._rows.shape[1] if own.present is None else own.present.sum())
+        if share < _LEAST_SHARE or count < _ROWS_A_FUNCTION * len(parents):
+            return _Fit(-math.inf, own.rows[:0])
         fits = []
         if own.codes is not None and all(source.codes is not None for source in sources):
             fits.append(_by_cells(own, sources, present))
         elif own.codes is not None:
-            fits.append(_by_chances(own.codes[present], self._design(parents, own.present), self._price))
+            fits.append(_by_chances(own.codes[present], self._design(parents, rows), self._price))
         if own.scores is not None and (own.codes is None or (parents and own.levels >= _FEWEST_RATINGS)):
-            design = self._design(parents, own.present) if parents else None
+            design = self._design(parents, rows) if parents else None
             fits.append(_by_curves(own.scores[present], design, self._price, own.codes is None))
         gain, residuals = max(fits, key=lambda fit: fit.gain)
-        if own.present is None:
+        if rows is None:
             return _Fit(gain, residuals)
         unexplained = np.zeros((len(residuals), self._rows.shape[1]))
         unexplained[:, present] = residuals
-        return _Fit(gain, unexplained)
+        return _Fit(gain / share, unexplained)  # as if on all of y's rows, lest gaps decide the order
 
     def _design(self, parents: tuple[int, ...], present: np.ndarray | None) -> _Design:
         chosen = np.concatenate([self._own[j] for j in parents])
-        chosen = chosen[np.argsort(self._tier[chosen], kind="stable")]
-        pairs = list(combinations(parents, 2)) if len(parents) <= _MOST_PAIRED else []
+        room = (self._rows.shape[1] if present is None else len(present)) // _ROWS_A_FUNCTION
+        chosen = chosen[np.argsort(self._tier[chosen], kind="stable")][:room]
         main = len(chosen)
+        pairs = list(combinations(parents, 2))[: room - main] if len(parents) <= _MOST_PAIRED else []
         rows = np.empty((main + len(pairs), self._rows.shape[1]))
         self._rows.take(chosen, axis=0, out=rows[:main], mode="clip")
         for row, pair in zip(rows[main:], pairs, strict=True):
@@ -147,9 +156,11 @@ class Score:
 
 def _by_curves(target: np.ndarray, design: _Design | None, price: float, spread: bool) -> _Fit:
     length = len(target)
+    target = target - target.sum() / length
+    total = target @ target + 1e-9 * length
     residuals, functions = (target[None], 0) if design is None else design.regress(target[None])
     residual = residuals[0]
-    gain = -length / 2 * math.log(residual @ residual / length + 1e-9) - price * functions
+    gain = -length / 2 * math.log((residual @ residual + 1e-9 * length) / total) - price * functions
     if not spread:
         return _Fit(gain, residuals)
     sizes = np.abs(residual)
@@ -160,7 +171,7 @@ def _by_curves(target: np.ndarray, design: _Design | None, price: float, spread:
         if more:
             scale = np.maximum(sizes - unexplained[0], 0.2)
             scaled = residual / scale
-            varying = -length / 2 * math.log(scaled @ scaled / length + 1e-9) - np.log(scale).sum()
+            varying = -length / 2 * math.log((scaled @ scaled + 1e-9 * length) / total) - np.log(scale).sum()
             gain = max(gain, varying - price * (functions + more))
     return _Fit(gain, np.concatenate([residuals, unexplained]))
 
@@ -171,7 +182,7 @@ def _by_chances(codes: np.ndarray, design: _Design, price: float) -> _Fit:
     residuals, functions = design.regress(indicators - usual)
     chances = np.maximum(indicators - residuals, 0.02 * usual)
     chances /= chances.sum(axis=0)
-    gain = np.log((chances / usual)[codes, np.arange(len(codes))]).sum()
+    gain = np.log(chances[codes, np.arange(len(codes))] / usual[codes, 0]).sum()
     return _Fit(gain - price * functions * (len(usual) - 1), (indicators - chances)[1:])
 
 

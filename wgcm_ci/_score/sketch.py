@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._data import Column, read_columns
 from .._runtime import whitener
-from .terms import Terms, make_terms
+from .curves import Terms, make_terms
 
 _MOST_ROWS = 2000  # enough to see a partial correlation of 0.1; weaker edges are the tests' to find
 

@@ -18,10 +18,10 @@ class Terms(NamedTuple):
     scores: np.ndarray | None
     """The normal scores of an ordered column: no outlier or change of scale moves them."""
     codes: np.ndarray | None
-    """The level of a discrete column. Missing is a level too."""
+    """The level of a discrete column."""
     levels: int
     present: np.ndarray | None
-    """The rows that have a value, unless all do."""
+    """Whether each row has a value, unless all do."""
 
 
 def make_terms(values: np.ndarray, kind: str) -> Terms:
@@ -40,8 +40,7 @@ def make_terms(values: np.ndarray, kind: str) -> Terms:
         level = np.minimum(np.argsort(np.argsort(-counts, kind="stable")), _MOST_LEVELS - 1)[position]
         indicators = (level == np.arange(1, level.max() + 1)[:, None]) * 1.0
         tiers = [x[None], indicators] if kind == "ordinal" else [indicators]
-        levels = int(level.max()) + 1 + (len(x) < len(values))
-        codes = np.full(len(values), levels - 1)
+        levels, codes = int(level.max()) + 1, np.zeros(len(values), dtype=np.intp)
         codes[is_present] = level
     stacked = np.concatenate(tiers)
     basis, kept = orthonormalise(unit_rows(stacked - stacked.mean(axis=1, keepdims=True)))
@@ -53,5 +52,5 @@ def make_terms(values: np.ndarray, kind: str) -> Terms:
         scores if kind in ("continuous", "ordinal") else None,
         codes,
         levels,
-        None if len(x) == len(values) else np.flatnonzero(is_present),
+        None if len(x) == len(values) else is_present,
     )
