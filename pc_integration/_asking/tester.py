@@ -63,5 +63,5 @@ class Tester:
 
 
 def _home(task: tuple) -> int:
-    """One process gets all the tests given a set, since they share its regressions."""
-    return zlib.crc32(repr(task[1]).encode())
+    """Tests given one set share its regressions, and sets that start alike share a product basis."""
+    return zlib.crc32(repr(task[1][:2]).encode())

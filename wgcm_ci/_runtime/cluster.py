@@ -13,8 +13,6 @@ from typing import Any
 import cloudpickle
 from threadpoolctl import ThreadpoolController
 
-from .threads import single_thread
-
 try:
     from distributed import Client, WorkerPlugin, get_worker
 except ImportError as error:
@@ -64,7 +62,7 @@ class _Parcel(WorkerPlugin):
         if self._payload:
             self._shared, self._payload = pickle.loads(self._payload), b""
             self._openmp = ThreadpoolController().select(user_api="openmp")
-        with single_thread(), self._openmp.limit(limits=1):
+        with self._openmp.limit(limits=1):
             return function(self._shared, *arguments)
 
 

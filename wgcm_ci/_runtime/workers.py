@@ -120,7 +120,7 @@ class Pool(Generic[Shared]):
                         )
             if is_local and not jobs[0].is_done() and any(lanes):
                 batch, future = _take(lanes[-1] or max(lanes, key=len), size // 4 + 1), Future[Any]()
-                with single_thread(), openmp.limit(limits=1):
+                with openmp.limit(limits=1):
                     future.set_result(_run_batch(self._shared, function, [job.task for job in batch]))
                 _assign(batch, future)
                 continue
@@ -169,7 +169,8 @@ def _assign(jobs: list[_Job], future: Any) -> None:
 
 def _run_batch(shared: Any, function: Callable[[Any, Any], Any], batch: list[Any]) -> tuple[list[Any], float]:
     started = time.perf_counter()
-    return [function(shared, task) for task in batch], time.perf_counter() - started
+    with single_thread():
+        return [function(shared, task) for task in batch], time.perf_counter() - started
 
 
 def _count_processes(n_jobs: int | None) -> int:

@@ -74,6 +74,7 @@ def test_single_precision_leaves_the_statistic_as_it_is(name, rng, monkeypatch):
     assert single == pytest.approx(double, rel=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore::wgcm_ci.WGCMWarning")
 def test_single_precision_sees_what_parts_two_near_copies(rng):
     start, length, *noise = rng.normal(size=(4, 3000))
     x, y = length + 0.3 * np.array(noise)
