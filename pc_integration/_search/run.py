@@ -12,13 +12,18 @@ from .._asking import Evidence, Given, Sight, Subject, Tester, make_subject, ord
 from .._graph import Conflict, Mark, Marks, attach_record, to_networkx
 from .._knowledge import Knowledge, as_knowledge
 from .._orientation import orient_cpdag, orient_pag
-from .absences import review_absences
-from .adjacency import separate_by_neighbours, separate_marginally
+from .adjacency import (
+    Parents,
+    find_neighbours,
+    find_scored_skeleton,
+    prune_by_possible_dsep,
+    review_absences,
+    separate_by_neighbours,
+    separate_marginally,
+    verdicts_of,
+)
 from .colliders import Rule, judge_triples
 from .constraints import Constraints
-from .local import find_neighbours
-from .ordered_adjacency import Parents, find_ordered_skeleton, verdicts_of
-from .possible_dsep import prune_by_possible_dsep
 
 Kind = Literal["skeleton", "pc", "fci", "hybrid", "neighbours"]
 ALGORITHMS: dict[str, Kind] = {"pc": "pc", "fci": "fci", "hybrid": "hybrid"}
@@ -130,7 +135,8 @@ def _hybrid(plan: Plan, evidence: Evidence, constraints: Constraints) -> _Result
     if plan.subject.sketch is None:
         return _pc(plan, evidence, constraints)
     separate_marginally(evidence, evidence.standing())
-    parents = find_ordered_skeleton(evidence, plan.subject.sketch, constraints, plan.max_depth)
+    sketch, precedence = plan.subject.sketch, constraints.precedence(range(len(evidence.neighbours)))
+    parents = find_scored_skeleton(evidence, sketch, constraints.forbids, precedence, plan.max_depth)
     return _cpdag(plan, evidence, constraints, parents)
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from benchmarks import kinds as simulated
 from benchmarks.scenarios import FAMILIES, linear, skeleton_f1, structural_model
 from pc_integration import Knowledge, bootstrap, compare, explain, hybrid, pc, read_graph, write_graph
-from pc_integration._search.causal_order import OrderSearch
+from pc_integration._search.adjacency.causal_order import OrderSearch
 from tests.pc_integration.oracles import arrows, common_kinds, equivalent_dags, kinds, pairs, some_dag
 from tests.pc_integration.search.test_invariance import everything
 from wgcm_ci import WGCM

@@ -8,8 +8,8 @@ circle.
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
-from .._asking import Evidence, Given, Pair, ordered
-from .adjacency import subsets
+from ..._asking import Evidence, Given, Pair, ordered
+from .stable import subsets
 
 _STRONG = 1e-6  # a p-value given nothing that chance gives to one pair in a table of 1,400 columns
 _MOST_SETS = 64  # that are tried in place of one that was blind

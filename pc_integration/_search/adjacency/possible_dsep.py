@@ -12,8 +12,8 @@ from math import comb
 
 import networkx as nx
 
-from .._asking import Candidates, Evidence, Given, ordered
-from .._orientation import Verdicts
+from ..._asking import Candidates, Evidence, Given, ordered
+from ..._orientation import Verdicts
 
 
 def prune_by_possible_dsep(evidence: Evidence, verdicts: Verdicts, max_depth: int) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, groupby
 from math import comb
 
-from .._asking import Candidates, Evidence, Given, Pair
+from ..._asking import Candidates, Evidence, Given, Pair
 
 
 def separate_marginally(evidence: Evidence, pairs: list[Pair]) -> None:

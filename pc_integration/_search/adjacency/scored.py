@@ -5,16 +5,17 @@ that the score proposes faces only the set that its order calls for: the effect'
 pair faces that set too, and then PC's search, which so restores what the score cannot see.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import combinations
+
+import networkx as nx
 
 from wgcm_ci._border import Score, Sketch
 
-from .._asking import Candidates, Evidence, Given, Pair, ordered
-from .._orientation import Verdicts
-from .adjacency import separate_by_neighbours
+from ..._asking import Candidates, Evidence, Given, Pair, ordered
+from ..._orientation import Verdicts
 from .causal_order import OrderSearch
-from .constraints import Constraints
+from .stable import separate_by_neighbours
 
 _DEEPEST = 3  # for PC's sets; the parents stand in for larger ones
 _WEAK = 1e-3  # a p-value that chance gives some pair in 45 columns; such an edge faces more sets
@@ -23,17 +24,20 @@ Parents = dict[int, tuple[int, ...]]
 """Each node's parents, with the nodes in causal order."""
 
 
-def find_ordered_skeleton(
-    evidence: Evidence, sketch: Sketch, constraints: Constraints, max_depth: int
+def find_scored_skeleton(
+    evidence: Evidence,
+    sketch: Sketch,
+    forbids: Callable[[int, int], bool],
+    precedence: nx.DiGraph,
+    max_depth: int,
 ) -> Parents:
     """Thin out the pairs that are dependent given nothing. Returns the score's parents that are left."""
     nodes = range(len(sketch))
     # A pair that may have no edge stays a candidate, lest other edges be bent to explain its dependence.
     candidates = [
-        [x for x in evidence.neighbours[y] if not constraints.forbids(x, y) or constraints.forbids(y, x)]
-        for y in nodes
+        sorted(x for x in evidence.neighbours[y] if not forbids(x, y) or forbids(y, x)) for y in nodes
     ]
-    parents = OrderSearch(Score(sketch, candidates), constraints.precedence(nodes)).best(evidence.progress)
+    parents = OrderSearch(Score(sketch, candidates), precedence).best(evidence.progress)
     rank = {y: position for position, y in enumerate(parents)}
     # Where missing values would blind the test given the parents, PC's smaller sets must decide.
     proposed = {

@@ -4,8 +4,8 @@ The parents of one end separate any two nodes that have no edge. So it is enough
 target's neighbours, and then, for each that is left, the sets of its own.
 """
 
-from .._asking import Evidence, Pair, ordered
-from .adjacency import separate_by_neighbours, separate_marginally
+from ..._asking import Evidence, Pair, ordered
+from .stable import separate_by_neighbours, separate_marginally
 
 
 def find_neighbours(evidence: Evidence, target: int, max_depth: int) -> None:
