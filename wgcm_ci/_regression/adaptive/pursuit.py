@@ -220,7 +220,7 @@ class _Search:
         high = np.sqrt(2 * np.log(span.length * len(ordered))) - 0.3
         scores -= [high - 0.7 * (self.tiers[j] > 2) for j in ordered]
         ones = np.ones(span.length)
-        for position in _leaders(scores, 3):
+        for position in _leaders(scores, 2):
             for _ in range(4):
                 if not self._add_step((ordered[position],), ones):
                     break
@@ -263,7 +263,7 @@ class _Search:
         if self._has_failed("index"):
             return
         self.indexed, self.failures["index"] = (span.size, found), span.noise()
-        ranges = {(0, span.size), (found, span.size), (0, 0 if sought else self.lines)}
+        ranges = {(found, span.size), (0, 0 if sought else self.lines)}
         candidates = []
         widest = max(_INDEX_FUNCTIONS, np.sqrt(_INDEX_EFFORT / span.length))
         for rows in (span.rows[start:stop] for start, stop in sorted(ranges) if 1 < stop - start <= widest):
