@@ -12,7 +12,6 @@ FOLDER/NAME holds data.csv, and truth.csv with the columns cause and effect. The
 """
 
 import argparse
-import time
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
@@ -20,11 +19,10 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from pc_integration import compare, explain, hybrid, neighbours, pc
 
-from .harness import fixed, header, parser, row
+from .harness import fixed, header, parser, row, timed
 from .kinds import KINDS, Problem
 from .peers import rcot_pc
 from .scenarios import FAMILIES, additive, skeleton_f1, structural_model
@@ -50,18 +48,12 @@ SEARCHES: dict[str, Search] = {
 }
 
 
-def _run(search: Callable[..., nx.Graph], *arguments: object) -> tuple[nx.Graph, float]:
-    with threadpool_limits(1):
-        started = time.process_time()
-        return search(*arguments), time.process_time() - started
-
-
 def _measure(problems: Iterable[Problem], searches: dict[str, Search]) -> np.ndarray:
     """For each search, the means of F1, SHD per true edge, seconds, and the share of absences doubted."""
     figures = []
     for table, truth in problems:
         for search in searches.values():
-            graph, seconds = _run(search, table)
+            graph, seconds = timed(search, table)
             score = compare(graph, truth)
             apart = list(nx.non_edges(nx.Graph(truth))) if "evidence" in graph.graph else []
             doubted = [not (why := explain(graph, *pair)).reliable and not why.adjacent for pair in apart]
@@ -140,7 +132,7 @@ def local(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
     for name, law in FAMILIES.items():
         data, dag = structural_model(law, settings.first_seed, rows=2000, nodes=500, edges=667)
         for target in [node for node in dag if dag.degree(node)][:3]:
-            graph, seconds = _run(partial(neighbours, progress=False), data, target)
+            graph, seconds = timed(partial(neighbours, progress=False), data, target)
             figures.append([skeleton_f1(graph, nx.Graph(nx.Graph(dag).edges(target))), seconds])
         row(name, *fixed([*np.mean(figures[-3:], axis=0), np.max(figures[-3:], axis=0)[1]], 2))
     row("All", *fixed([*np.mean(figures, axis=0), np.max(figures, axis=0)[1]], 2))

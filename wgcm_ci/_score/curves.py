@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from .._runtime import orthonormalise, unit_rows
 
-_MOST_LEVELS = 16  # rarer categories count as one
+MOST_LEVELS = 16  # rarer categories count as one
 _KNOTS = np.array([[-0.5], [0], [0.5]]), np.array([[-0.8], [-0.25], [0.25], [0.8]])  # of ranks in (-1, 1)
 
 
@@ -37,7 +37,7 @@ def make_terms(values: np.ndarray, kind: str) -> Terms:
     if kind == "continuous":
         tiers = [x[None], (t * t)[None], np.array([t, normal]), *(np.maximum(t - k, 0) ** 2 for k in _KNOTS)]
     else:
-        level = np.minimum(np.argsort(np.argsort(-counts, kind="stable")), _MOST_LEVELS - 1)[position]
+        level = np.minimum(np.argsort(np.argsort(-counts, kind="stable")), MOST_LEVELS - 1)[position]
         indicators = (level == np.arange(1, level.max() + 1)[:, None]) * 1.0
         tiers = [x[None], indicators] if kind == "ordinal" else [indicators]
         levels, codes = int(level.max()) + 1, np.zeros(len(values), dtype=np.intp)

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from .._data import Column, read_columns
+from .._regression import cell_means
 from .._runtime import whitener
-from .curves import Terms, make_terms
+from .curves import MOST_LEVELS, Terms, make_terms
 
 _MOST_ROWS = 2000  # enough to see a partial correlation of 0.1; weaker edges are the tests' to find
 
@@ -61,13 +62,22 @@ class Sketch:
             own.rows if own.scores is None else np.array([own.rows[0], own.scores / len(own.scores) ** 0.5])
         )
         rows = np.concatenate([*(self.terms(j).rows for j in given), targets])
+        kept: slice | np.ndarray = slice(None)
         if gaps := [self._gaps[j][self._sample] for j in (x, *given) if j in self._gaps]:
-            rows = rows[:, ~np.logical_or.reduce(gaps)]
+            kept = ~np.logical_or.reduce(gaps)
+            rows = rows[:, kept]
             rows -= rows.sum(axis=1, keepdims=True) / max(rows.shape[1], 1)
-        used, length = len(rows) - len(targets), rows.shape[1]
-        if length < 2 * used + 2:
+        used, length, absorbed = len(rows) - len(targets), rows.shape[1], 1
+        total = np.einsum("ij,ij->i", rows[used:], rows[used:])
+        # Terms merge a category's rarer levels, so the means of all its levels are taken out.
+        if wide := [j for j in given if self.terms(j).levels == MOST_LEVELS]:
+            cells = np.unique(self._values[wide[0]][self._sample][kept], return_inverse=True)[1]
+            rows, absorbed = rows - cell_means(rows, cells), int(cells.max(initial=0)) + 1
+        if length < 2 * used + absorbed + 2 or not total.all():
             return 1.0
         gram = rows @ rows.T
         explained = ((whitener(gram[:used, :used])[0] @ gram[:used, used:]) ** 2).sum(axis=0)
-        shares = np.maximum(1 - explained / (gram.diagonal()[used:] + 1e-300), 0) * length / (length - used)
+        shares = (
+            np.maximum(gram.diagonal()[used:] - explained, 0) / total * length / (length - used - absorbed)
+        )
         return float(shares.mean() if own.scores is None else shares.min())

@@ -24,13 +24,12 @@ def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -
     )
     groups: dict[Given, None] = {}
     for pair in dependent:
-        if evidence.separating_set(*pair) is not None and _hidden_ends(
-            evidence, pair, findings[pair].given, ends
-        ):
+        given = evidence.separating_set(*pair)
+        if given and _hidden_ends(evidence, pair, given):
             evidence.replace_separator(pair, _sighted_sets(evidence, pair, max_depth, ends))
     for pair in dependent:
         finding = findings[pair]
-        if finding.pvalue < _STRONG or not (hidden := _hidden_ends(evidence, pair, finding.given, ends)):
+        if finding.pvalue < _STRONG or not (hidden := _hidden_ends(evidence, pair, finding.given)):
             continue
         x, y, stand_ins = hidden[0]
         groups[y, *sorted([x, *stand_ins])] = None
@@ -39,27 +38,27 @@ def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -
             finding.doubt = finding.given, why
             if not any(_tied_to(evidence, y).intersection(stand_ins) for _, y, stand_ins in hidden):
                 evidence.restore(pair)
-    tied = {y: _tied_to(evidence, y) for y in ends}
-    for pair in pairs:
-        finding = findings[pair]
-        if finding.doubt is None and evidence.separating_set(*pair) is not None:
-            why = sight.is_sparse(pair)
-            if sight.marginal[pair] < _STRONG and any(
-                x not in tied.get(y, pair) for x, y in (pair, pair[::-1])
-            ):
-                why = (
-                    f"the two are strongly dependent (p = {max(sight.marginal[pair], 1e-300):.0e} given "
-                    "nothing), and the graph's edges do not explain that"
-                )
-            finding.doubt = (finding.given, why) if why else None
+    _doubt_the_rest(evidence, pairs, {y: _tied_to(evidence, y) for y in ends})
     return list(groups)
 
 
-def _hidden_ends(
-    evidence: Evidence, pair: Pair, given: Given, ends: Collection[int]
-) -> list[tuple[int, int, Given]]:
+def _doubt_the_rest(evidence: Evidence, pairs: list[Pair], tied: dict[int, set[int]]) -> None:
+    for x, y in pairs:
+        finding, marginal = evidence.findings[x, y], evidence.sight.marginal[x, y]
+        if finding.doubt is not None or evidence.separating_set(x, y) is None:
+            continue
+        is_explained = x in tied.get(y, {x}) and y in tied.get(x, {y})
+        if marginal < _STRONG and not is_explained:
+            strength = f"p = {max(marginal, 1e-300):.0e} given nothing"
+            why = f"the two are strongly dependent ({strength}), and the graph's edges do not explain that"
+            finding.doubt = finding.given, why
+        elif why := evidence.sight.is_sparse((x, y)):
+            finding.doubt = finding.given, why
+
+
+def _hidden_ends(evidence: Evidence, pair: Pair, given: Given) -> list[tuple[int, int, Given]]:
     """Each x that the set all but determines, with the other end and the members that do it."""
-    found = [(x, y, evidence.sight.stand_ins(x, y, given)) for x, y in (pair, pair[::-1]) if y in ends]
+    found = [(x, y, evidence.sight.stand_ins(x, y, given)) for x, y in (pair, pair[::-1])]
     return [entry for entry in found if entry[2]]
 
 
@@ -67,7 +66,7 @@ def _sighted_sets(evidence: Evidence, pair: Pair, max_depth: int, ends: Collecti
     pools = [evidence.neighbours[node] for node in pair if node in ends]
     ranking = sorted(set().union(*pools), key=lambda z: (evidence.closeness(*pair, z), z))
     sets = chain.from_iterable(subsets(pools, ranking, size) for size in range(1, min(max_depth, 3) + 1))
-    return (given for given in islice(sets, _MOST_SETS) if not _hidden_ends(evidence, pair, given, ends))
+    return (given for given in islice(sets, _MOST_SETS) if not _hidden_ends(evidence, pair, given))
 
 
 def _tied_to(evidence: Evidence, y: int) -> set[int]:

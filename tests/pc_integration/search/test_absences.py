@@ -65,6 +65,23 @@ def test_three_stand_ins_give_one_edge_and_none_to_what_lies_beyond(search):
     )
 
 
+def test_a_category_of_many_levels_stands_in_for_a_number_that_it_fixes():
+    rng = np.random.default_rng(0)
+    town = rng.integers(40, size=800)
+    tax = rng.normal(size=40)[town]
+    table = pd.DataFrame({"town": [f"t{code}" for code in town], "tax": tax, "y": tax + rng.normal(size=800)})
+    with pytest.warns(WGCMWarning, match="{'tax', 'town'} for 'y'"):
+        assert pc(table).degree("y") > 0
+
+
+def test_a_near_copy_of_the_target_hides_no_cause_in_silence():
+    cause, noise, error = np.random.default_rng(0).normal(size=(3, 600))
+    table = pd.DataFrame({"cause": cause, "y": cause + noise, "copy": cause + noise + 0.02 * error})
+    with pytest.warns(WGCMWarning, match="{'copy', 'y'} for 'cause'"):
+        why = explain(neighbours(table, "y"), "cause", "y")
+    assert why.adjacent or not why.reliable
+
+
 def circular():
     """Nodes 0 and 1 each hide the other from node 2, which the graph then leaves with no path to them."""
     return Scripted(3, lambda x, y, given: 0.5 if y == 2 and given else 1e-20)
