@@ -7,7 +7,7 @@ from .span import Span
 
 _HINGES = 10
 _ITERATIONS = 8
-_DIRECTIONS = 16  # that a step moves in: those in which the fit improves fastest
+_DIRECTIONS = 32  # of a step, the steepest; 16 leave a third more bias on the 10D.NonAdd of "levels paper"
 _CHANCE = 0.002
 
 

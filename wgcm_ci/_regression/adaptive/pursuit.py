@@ -60,6 +60,7 @@ class Pursuit:
         self._keys = row_keys(given.variables)
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
+        """A variable's leading target, or a lone one, is searched in full. The rest get curves alone."""
         guides = [] if guide is None or len(self._axes) == 1 else [make_variable(guide)]
         axes = self._axes + [_derived_axis(variable) for variable in guides if variable.levels > 2]
         residuals, leverage = np.empty_like(targets), np.empty(len(targets))
