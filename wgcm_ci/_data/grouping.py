@@ -17,7 +17,12 @@ FEWEST_GROUPS = 10  # with fewer, the t law of their sums is not to be trusted
 _STRETCHES = 20
 # Those that pandas does not guess.
 _OTHER_FORMATS = [
-    *(mark.join([*parts, "%y"]) for mark in "/.-" for parts in (("%d", "%m"), ("%m", "%d"))),
+    *(
+        mark.join([*parts, "%y"]) + clock
+        for mark in "/.-"
+        for parts in (("%d", "%m"), ("%m", "%d"))
+        for clock in ("", " %H:%M", " %H:%M:%S")
+    ),
     *("%d-%b-%y", "%b %Y", "%B %Y", "%b-%y", "%m/%Y", "%H:%M", "%H:%M:%S"),
 ]
 
@@ -146,6 +151,9 @@ def _ranks_of_texts(texts: pd.Series) -> np.ndarray:
     """Numbers, or dates in one format. Day and month may come in either order, if the dates tell which."""
     if (numbers := pd.to_numeric(texts, errors="coerce")).notna().all():
         return pd.factorize(numbers, sort=True)[0]
+    periods = texts.str.extract(r"^(\d{4})[- ]?([QMW])(\d\d?)$")  # 2024Q4, 2024M12, 2024-W52
+    if periods[1].notna().all() and periods[1].nunique() == 1:
+        return pd.factorize(periods[0].astype(int) * 100 + periods[2].astype(int), sort=True)[0]
     unread = texts
     for formats in (["ISO8601"], _guessed_formats(texts.iloc[0]), _OTHER_FORMATS):
         readings = [pd.to_datetime(texts, format=each, errors="coerce", utc=True) for each in formats]

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from benchmarks.hard_cases import panel, series
 from pc_integration import bootstrap, pc
 from wgcm_ci import WGCM, WGCMWarning, feature_significance, wgcm_test
-from wgcm_ci._data import Grouping, split_rows
+from wgcm_ci._data import Grouping, read_grouping, split_rows
 from wgcm_ci._engine import Engine
 
 
@@ -156,3 +156,17 @@ def test_a_split_cuts_no_unit(cells):
     assert sorted([*first, *second]) == list(range(len(units)))
     assert min(len(first), len(second)) > 0
     assert not {*units[first]} & {*units[second]}
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ["2020Q4", "2021Q1", "2021Q2"],
+        ["2020M2", "2020M10", "2021M1"],
+        ["2020-W02", "2020-W53", "2021-W01"],
+        ["1/2/20 9:00", "1/2/20 10:00", "1/13/20 1:00"],
+    ],
+)
+def test_periods_and_short_years_are_read_in_order(texts):
+    grouping, _ = read_grouping(pd.DataFrame({"t": [texts[2], texts[0], texts[1]]}), None, "t")
+    assert grouping.time.tolist() == [2, 0, 1]
