@@ -128,3 +128,26 @@ def test_sorted_and_rounded_tables_are_not_marked(key, digits, rng):
     for question in [("x", "y"), ("x", "z"), ("x", "y", "z"), ("x", "y", "w")]:
         assert "groups=" not in test.test(*question).reason
     assert "groups=" not in wgcm_test(table["x"], table["z"]).reason
+
+
+def test_a_few_large_sites_do_not_pass_for_a_sorted_table():
+    results = draws(partial(panel, sites=10, each=100), 25, declare=False)
+    rejections = [result for result in results if result.pvalue <= 0.05]
+    assert len(rejections) >= 15
+    assert sum(result.reliable for result in rejections) <= 4
+
+
+def test_a_table_sorted_by_two_columns_does_not_pass_for_sites(rng):
+    kind, age = np.arange(1500) // 500, rng.normal(size=1500)
+    x, y = 0.4 * age + rng.normal(size=(2, 1500))
+    table = pd.DataFrame({"x": x, "y": y, "kind": kind, "age": age}).sort_values(["kind", "age"])
+    result = WGCM(table).test("x", "y")
+    assert result.pvalue < 0.05
+    assert result.reliable
+
+
+def test_a_few_series_with_their_own_means_are_marked_until_the_site_is_given(rng):
+    site, day = np.divmod(np.arange(800), 200)
+    x, y = autoregressive(800, 2, 0.5, rng).T + 0.5 * np.array([[1, -1, 0, 2], [0, -1, 1, 1]])[:, site]
+    assert "differ in their means" in wgcm_test(x, y, groups=site, time=day).reason
+    assert wgcm_test(x, y, pd.Categorical(site), groups=site, time=day).reliable

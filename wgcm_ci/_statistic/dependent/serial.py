@@ -1,7 +1,8 @@
 """Do neighbouring rows depend on each other, where the user gave no `groups` or `time`?
 
 Sorting a table also makes neighbours alike, but only through a trend or a few steps. So the likeness must
-remain in most of several blocks of rows, each less its own line.
+remain in most of several blocks of rows, each less its own line; or the level must rise and fall more often
+than a trend does, as it does from one large site to the next.
 """
 
 import math
@@ -18,6 +19,9 @@ _FOUR = np.ones(4, dtype=np.float32)
 _SHORTEST_BLOCK = 25
 _LEAST_CORRELATION = 0.05
 _STANDARD_ERRORS = 2.5  # both sides must reach them, so chance passes once in thousands
+_STRETCHES = 30
+_SWING = 4.0  # standard errors of a stretch's mean
+_FEWEST_SWINGS, _FEWEST_SWINGS_OF_BOTH = 3, 7  # a U has two, and ten sites have about five
 
 
 def may_be_serial(column: Column) -> bool:
@@ -43,14 +47,19 @@ def are_alike(sample: Sample, first: np.ndarray, second: np.ndarray, tested: tup
     if tested[0] in keys or tested[1] in keys:
         return False
     both = np.array([first, second], dtype=float)
-    blocks = _BLOCKS
+    blocks, is_sorted = _BLOCKS, False
     for j in keys:
         column = sample.columns[j]
         values, codes = np.unique(column.values[sample.rows], return_inverse=True)
         if column.kind != "continuous":
             both -= np.array([(np.bincount(codes, row) / np.bincount(codes))[codes] for row in both])
+            is_sorted = True
         elif column.missing or np.ptp(np.diff(values)) > 1e-9:  # a measurement, and no running number
-            blocks = _BLOCKS_IF_SORTED
+            blocks, is_sorted = _BLOCKS_IF_SORTED, True
+    if not is_sorted:  # a law of the key could swing too, and so does a second key within the first
+        swings = [_swings(row) for row in both]
+        if min(swings) >= _FEWEST_SWINGS and sum(swings) >= _FEWEST_SWINGS_OF_BOTH:
+            return True
     local = _local_correlations(both, blocks)
     # Groups show at several lags, whose mean is steadier.
     lasting, nearest = np.median([local.mean(axis=0), local[0]], axis=2)
@@ -93,6 +102,22 @@ def _sorted_by(sample: Sample) -> tuple[int, ...]:
         if 2 * len(steps) > sample.size and steps.any() and ((steps >= 0).all() or (steps <= 0).all()):
             keys.append(j)
     return tuple(keys)
+
+
+def _swings(values: np.ndarray) -> int:
+    """The rises and falls, in turn, of the mean of a stretch of rows, beyond what noise would give."""
+    length = max(len(values) // _STRETCHES, 1)
+    means = values[: len(values) // length * length].reshape(-1, length).mean(axis=1).tolist()
+    steps = np.diff(values)
+    least = _SWING * math.sqrt(steps @ steps / (2 * len(steps) * length))
+    count, direction, low, high = 0, 0, means[0], means[0]
+    for mean in means:
+        low, high = min(low, mean), max(high, mean)
+        if direction <= 0 and mean > low + least:
+            count, direction, high = count + 1, 1, mean
+        elif direction >= 0 and mean < high - least:
+            count, direction, low = count + 1, -1, mean
+    return count
 
 
 def _local_correlations(rows: np.ndarray, count: int) -> np.ndarray:

@@ -22,6 +22,7 @@ _CONTRADICTION = 0.01  # how often the sandwich overrules a formula that is righ
 _FEWEST_EFFECTIVE_ROWS = 75
 _MOST_ABSORBED = 0.8
 _MEMORY = 2.0  # the design effect from which a series can be too short
+_MOST_BETWEEN = 1 / 3  # share of the design effect that may rest on the means of a few series
 
 
 class Correction(NamedTuple):
@@ -115,6 +116,11 @@ def too_little_information(whole: Sample, tested: Sample, x: Residuals, y: Resid
             "measured each time, pass those as groups=, or else condition on the time as a category"
         )
     effect = _spectrum(tested).design_effect(x.rows, y.rows)
+    if _effect_of_means(tested, x, y) > _MOST_BETWEEN * effect:
+        return (
+            "the series differ in their means, and there are too few to allow for that: fewer than "
+            f"{FEWEST_GROUPS} equal ones; condition on the group as a category too, or bring more"
+        )
     if effect > _MEMORY and whole.size / effect < _FEWEST_EFFECTIVE_ROWS:
         return (
             f"the memory is too long for the series: its {whole.size:,} rows are worth about "
@@ -122,3 +128,16 @@ def too_little_information(whole: Sample, tested: Sample, x: Residuals, y: Resid
             "the changes from one time to the next"
         )
     return ""
+
+
+def _effect_of_means(sample: Sample, x: Residuals, y: Residuals) -> float:
+    """The part of Bartlett's formula that comes from the groups' means."""
+    groups = sample.grouping.groups if sample.grouping else None
+    if groups is None or not groups.any():
+        return 0.0
+    sizes = np.bincount(groups)
+    first, second = (
+        max((np.bincount(groups, row) ** 2 / sizes).sum() / (row @ row + 1e-300) for row in side.rows)
+        for side in (x, y)
+    )
+    return float(sample.size * first * second / (len(sizes) - 1))
