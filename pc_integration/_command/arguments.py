@@ -9,8 +9,9 @@ from typing import Any, NoReturn
 
 WGCM_TESTS = ("wgcm", "wgcm_fix", "wgcm_est", "gcm")
 
-# The library's remedies name Python's keywords; these have a flag of the same name.
-_KEYWORD = re.compile(r"(?<= )(?:(test|variant|regressor|nan_policy)=('[\w+]+')|(groups|time)=)")
+# The library's remedies name Python's keywords; these have a flag of the same name. The reader's
+# remedies, such as time='day', already stand beside their flag.
+_KEYWORD = re.compile(r"""(?<= )(?:(test|variant|regressor|nan_policy)=('[\w+]+')|(groups|time)=(?!['"]))""")
 
 _TABLES = "a table: text, Excel, ODS, Parquet, Feather, Stata, SPSS, SAS or ARFF, packed or not; - for stdin"
 _EXAMPLES = {

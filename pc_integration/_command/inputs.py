@@ -37,6 +37,8 @@ def with_target(arguments: Namespace) -> tuple[pd.DataFrame, str]:
     target = tidy(arguments.target)
     if target in map(tidy, arguments.drop):
         raise ValueError(f"{target!r} is the target, so it cannot be dropped")
+    if target in _dependence(arguments).values():
+        raise ValueError(f"{target!r} is the target, so it cannot also be --groups or --time")
     frame = read(arguments, [*arguments.keep, target] if arguments.keep else None, arguments.drop)
     if reason := frame.attrs["left_out"].get(target):
         raise ValueError(

@@ -300,3 +300,15 @@ def test_a_terminal_without_the_letters_of_a_name(tmp_path):
     command = [sys.executable, "-m", "pc_integration", "discover", tmp_path / "table.csv"]
     done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert (done.returncode, rb"\u65e5\u7167 --- b" in done.stdout) == (0, True)
+
+
+def test_a_quiet_run_gives_the_readers_remedy_in_both_spellings(wgcm):
+    table = pd.read_csv(GREENHOUSE, usecols=["sunlight", "vents"])
+    table.assign(day=pd.date_range("2020", periods=len(table))).to_csv("days.csv", index=False)
+    assert "--time 'day' (in Python, time='day')" in wgcm("discover", "days.csv", "-q")[1]
+
+
+@pytest.mark.parametrize("command", ["discover", "select"])
+def test_the_target_cannot_be_the_groups(wgcm, command):
+    _, err = wgcm(command, GREENHOUSE, "--target", "watering", "--groups", "watering", status=1)
+    assert "cannot also be --groups" in err
