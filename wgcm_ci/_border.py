@@ -4,7 +4,7 @@ from typing import Any
 
 from ._data import FEWEST_ROWS, TooFewRowsError, as_frame, check_distinct, position_of, warn_of_constants
 from ._engine import Engine, make_engine
-from ._options import check_count, check_share
+from ._options import as_tuple, check_count, check_share
 from ._relation import Line, Outline, Relation, relate
 from ._runtime import (
     Answer,

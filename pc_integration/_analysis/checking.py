@@ -12,9 +12,8 @@ from causallearn.utils.cit import CIT_Base
 from wgcm_ci._border import Answer, Pool, Progress, SearchTest, check_share, single_thread
 
 from .._asking import Questions, Tester
-from .._graph import as_networkx
 from .markov import Implication, implications
-from .pairing import subject_for
+from .pairing import graph_for, subject_for
 
 _PAIRS_SHOWN = 20
 
@@ -96,7 +95,7 @@ def check(
         and the columns `x`, `y`, `given`, `pvalue`, `pvalue_adjusted` and `reliable`.
     """
     alpha = check_share("alpha", alpha)
-    graph = as_networkx(graph, "graph")
+    graph = graph_for(graph, data, options)
     implied = implications(graph)
     subject, position = subject_for(graph, data, test, options)
     return run_check(implied, subject.test, position, alpha, n_jobs=n_jobs, client=client, progress=progress)

@@ -8,7 +8,16 @@ from typing import Any
 
 import networkx as nx
 
-from .._graph import Mark, Marks, as_networkx, directed_part, from_causallearn, kind_of, marks_of
+from .._graph import (
+    Mark,
+    Marks,
+    as_networkx,
+    directed_part,
+    from_causallearn,
+    has_default_names,
+    kind_of,
+    marks_of,
+)
 from .._orientation import cpdag_of, pag_of
 
 Edge = tuple[Hashable, Hashable]
@@ -76,8 +85,7 @@ def named_like(graph: Any, other: Any, argument: str) -> nx.Graph:
     if isinstance(graph, nx.Graph):
         return graph
     named = as_networkx(graph, argument)
-    default = list(named) == [f"X{j + 1}" for j in range(len(named))]
-    if default and isinstance(other, nx.Graph) and set(other).isdisjoint(named):
+    if has_default_names(named) and isinstance(other, nx.Graph) and set(other).isdisjoint(named):
         if all(isinstance(node, Integral) for node in other):
             return from_causallearn(graph, range(len(named)))
         if "evidence" in other.graph and len(other) == len(named):

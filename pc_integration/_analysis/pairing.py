@@ -5,12 +5,24 @@ from difflib import get_close_matches
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
-from wgcm_ci._border import Engine, listed
+from wgcm_ci._border import Engine, as_frame, as_tuple, listed
 
 from .._asking import Subject, make_subject
+from .._graph import as_networkx, from_causallearn, has_default_names
 from .markov import hidden_nodes
+
+
+def graph_for(graph: Any, data: Any, options: dict[str, Any]) -> nx.Graph:
+    """In networkx. causal-learn's default names stand for the columns in order, if there are as many."""
+    named = as_networkx(graph, "graph")
+    if named is not graph and has_default_names(named):
+        columns = [label for label in as_frame(data).columns if label not in _set_aside(options)]
+        if len(columns) == len(named) and set(columns).isdisjoint(named):
+            return from_causallearn(graph, columns)
+    return named
 
 
 def subject_for(
@@ -19,12 +31,16 @@ def subject_for(
     """Files keep names as text, so the node "1" is the column 1. `options` may hold `cache_path`."""
     hidden, options = hidden_nodes(graph), dict(options)
     nodes = [node for node in graph if node not in hidden]
-    if isinstance(data, pd.DataFrame):
+    if not isinstance(data, np.ndarray):
+        data = data if isinstance(data, pd.DataFrame) else as_frame(data)
         _positions(nodes, data.columns)
-        if isinstance(test, str) and nodes and not options.keys() & {"categorical", "true_dag"}:
+        if declared := as_tuple(options.get("categorical")):
+            options["categorical"] = declared  # it may have been an iterator
+        counts_columns = "true_dag" in options or any(label not in list(data) for label in declared)
+        if isinstance(test, str) and nodes and not counts_columns:
             # A column that the graph leaves out may be one that no test takes, such as an identifier.
-            labels = [value for value in map(options.get, ("groups", "time")) if isinstance(value, Hashable)]
-            data = data.loc[:, data.columns.map(str).isin([*map(str, nodes + labels)])]
+            used = set(map(str, [*nodes, *declared, *_set_aside(options)]))
+            data = data.loc[:, [str(label) in used for label in data]]
     subject = make_subject(data, test, options.pop("cache_path", None), options)
     return subject, _positions(nodes, subject.labels)
 
@@ -38,12 +54,19 @@ def engine_for(
     return subject.test, position
 
 
+def _set_aside(options: dict[str, Any]) -> list[Hashable]:
+    """The columns that `groups` and `time` name."""
+    values = [options.get("groups"), options.get("time")]
+    return [value for value in values if value is not None and isinstance(value, Hashable)]
+
+
 def _positions(nodes: list[Hashable], labels: Iterable[Hashable]) -> dict[Hashable, int]:
     position = {str(label): j for j, label in enumerate(labels)}
     if unknown := [node for node in nodes if str(node) not in position]:
-        close = get_close_matches(str(unknown[0]), position, n=1)
+        spelling = {name.casefold(): name for name in position}
+        close = get_close_matches(str(unknown[0]).casefold(), spelling, n=1)
         raise ValueError(
             f"The graph has nodes that are not among the data's variables: {listed(map(repr, unknown))}. "
-            + (f"Did you mean {close[0]!r}?" if close else "Give both the same names.")
+            + (f"Did you mean {spelling[close[0]]!r}?" if close else "Give both the same names.")
         )
     return {node: position[str(node)] for node in nodes}

@@ -10,8 +10,8 @@ import pandas as pd
 from wgcm_ci import WGCM
 from wgcm_ci._border import Engine, Relation, TooFewRowsError, listed, relate, warn
 
-from .._graph import Edge, Mark, Marks, as_networkx, edges_of, marks_of
-from .pairing import engine_for
+from .._graph import Edge, Mark, Marks, edges_of, marks_of
+from .pairing import engine_for, graph_for
 
 
 class Measure(NamedTuple):
@@ -49,7 +49,7 @@ def strengths(
         "decreasing", "non-monotone", "spread" (only the noise changes) or "categories" (an end has no order).
         ``attrs["given"][source, target]`` holds the columns that were adjusted for.
     """
-    graph = as_networkx(graph, "graph")
+    graph = graph_for(graph, data, options)
     marks_of(graph)  # a malformed graph is refused before the table is read
     return as_table(measure_edges(graph, *engine_for(graph, data, test, options)))
 

@@ -1,5 +1,6 @@
 """Graphs from and to causal-learn."""
 
+import os
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -47,11 +48,20 @@ def as_networkx(graph: Any, argument: str) -> nx.Graph:
     if isinstance(graph, nx.Graph):
         return graph
     if _general_graph(graph) is None:
+        if isinstance(graph, str | os.PathLike):
+            raise TypeError(
+                f"{argument} must be a graph, not a file's name. Pass read_graph({str(graph)!r})."
+            )
         raise TypeError(
             f"{argument} must be a networkx graph or one of causal-learn's, not {type(graph).__name__}. "
             "networkx.DiGraph makes one from a list of (cause, effect) pairs, or from an adjacency matrix."
         )
     return from_causallearn(graph)
+
+
+def has_default_names(graph: nx.Graph) -> bool:
+    """Those that causal-learn gives: X1, X2, ..."""
+    return list(graph) == [f"X{j + 1}" for j in range(len(graph))]
 
 
 def _general_graph(result: Any) -> GeneralGraph | None:

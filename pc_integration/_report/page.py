@@ -14,7 +14,17 @@ import pandas as pd
 from wgcm_ci import WGCM
 from wgcm_ci._border import write_atomically
 
-from .._analysis import Check, absences, as_table, doubts, engine_for, implications, measure_edges, run_check
+from .._analysis import (
+    Check,
+    absences,
+    as_table,
+    doubts,
+    engine_for,
+    graph_for,
+    implications,
+    measure_edges,
+    run_check,
+)
 from .._drawing import (
     CIRCLE_RADIUS,
     LINE_SPACING,
@@ -25,7 +35,7 @@ from .._drawing import (
     note_size,
     shapes_of,
 )
-from .._graph import as_networkx, edges_of, often_absent, with_strengths, with_support
+from .._graph import edges_of, often_absent, with_strengths, with_support
 from .._io import check_writable
 from . import facts
 
@@ -83,7 +93,7 @@ def write_report(
 ) -> tuple[nx.Graph, Check | str]:
     """Returns the graph with its strengths, and the result of `check`, or why there is none."""
     check_page(path)
-    graph = as_networkx(graph, "graph")
+    graph = graph_for(graph, data, options)
     graph = graph if support is None else with_support(graph, support)
     engine, position = engine_for(graph, data, test, options)
     measures = measure_edges(graph, engine, position)
