@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 from causallearn.utils.cit import CIT_Base
 
-from wgcm_ci._border import Answer, Pool, Progress, SearchTest, check_share, single_thread
+from wgcm_ci._border import (
+    FEWEST_ROWS,
+    Answer,
+    Engine,
+    Pool,
+    Progress,
+    SearchTest,
+    check_share,
+    single_thread,
+)
 
 from .._asking import Questions, Tester
 from .markov import Implication, implications
@@ -32,6 +41,9 @@ class Check:
     @property
     def consistent(self) -> bool:
         return self.violations.empty
+
+    def __bool__(self) -> bool:
+        return self.consistent
 
     @property
     def verdict(self) -> str:
@@ -111,7 +123,7 @@ def run_check(
     **workers: Any,
 ) -> Check:
     with Progress(progress, "test") as bar, Pool(test, **workers) as pool:
-        answered = _ask(implied, test, position, pool, bar)
+        answered = _ask(_testable(implied, test, position), test, position, pool, bar)
     tested = answered[answered.pop("is_tested").astype(bool)].sort_values("pvalue", kind="stable")
     holm = (tested["pvalue"] * np.arange(len(tested), 0, -1)).cummax().clip(upper=1)
     tested.insert(4, "pvalue_adjusted", holm)
@@ -121,6 +133,16 @@ def run_check(
     return Check(
         alpha=alpha, n_tests=len(tested), n_skipped=len(implied) - len(tested), violations=violations
     )
+
+
+def _testable(
+    implied: list[Implication], test: SearchTest, position: dict[Hashable, int]
+) -> list[Implication]:
+    """WGCM refuses a pair that is hardly ever seen together, such as a survey's two branches."""
+    if not isinstance(test, Engine):
+        return implied
+    seen = {node: ~np.isnan(test.columns[j].values) for node, j in position.items()}
+    return [(x, y, given) for x, y, given in implied if given or np.sum(seen[x] & seen[y]) >= FEWEST_ROWS]
 
 
 def _ask(

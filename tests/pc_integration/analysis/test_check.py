@@ -99,6 +99,19 @@ def test_a_test_without_enough_rows_is_no_violation():
     assert (result.consistent, result.n_tests, result.n_skipped) == (True, 0, 1)
 
 
+def test_a_pair_that_is_never_seen_together_is_skipped():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 3)), columns=list("abc"))
+    table.loc[:99, "a"] = table.loc[100:, "b"] = np.nan
+    with pytest.warns(WGCMWarning, match="Missing values"):
+        result = check(nx.empty_graph("abc", nx.DiGraph), table)
+    assert (result.n_tests, result.n_skipped) == (2, 1)
+
+
+def test_a_result_is_true_only_if_the_graph_passes(table):
+    assert check(nx.DiGraph(["ab"]), table)
+    assert not check(nx.empty_graph(table.columns, nx.DiGraph), table)
+
+
 def test_the_order_of_the_columns_changes_nothing(table):
     graph = nx.path_graph(table.columns, nx.DiGraph)
     first, second = check(graph, table), check(graph, table.iloc[:, ::-1])
