@@ -74,8 +74,9 @@ def with_support(graph: nx.Graph, support: nx.DiGraph) -> nx.Graph:
 
 
 def often_absent(graph: nx.Graph, support: nx.DiGraph | None) -> list[Edge]:
-    """The edges that at least half of the resamples have, and `graph` lacks."""
-    often = [] if support is None else [e for e in edges_of(support) if e.attributes["adjacency"] >= 0.5]
+    """The edges that at least half of the resamples have, and `graph` lacks between its nodes."""
+    edges = [] if support is None else edges_of(support)
+    often = [e for e in edges if e.attributes["adjacency"] >= 0.5 and e.source in graph and e.target in graph]
     return [edge for edge in often if not (graph.has_edge(*edge[:2]) or graph.has_edge(*edge[1::-1]))]
 
 

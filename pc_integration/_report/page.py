@@ -94,6 +94,8 @@ def write_report(
     """Returns the graph with its strengths, and the result of `check`, or why there is none."""
     check_page(path)
     graph = graph_for(graph, data, options)
+    if not graph:
+        raise ValueError("The graph has no nodes, so there is nothing to report.")
     graph = graph if support is None else with_support(graph, support)
     engine, position = engine_for(graph, data, test, options)
     measures = measure_edges(graph, engine, position)

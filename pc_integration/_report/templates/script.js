@@ -5,7 +5,7 @@ document.documentElement.classList.add("js");
 
 const one = (selector) => document.querySelector(selector);
 const all = (selector) => [...document.querySelectorAll(selector)];
-const { names, absent } = JSON.parse(one("#facts").textContent);
+const { names, absent, onlyTarget } = JSON.parse(one("#facts").textContent);
 const [graph, canvas, panel, first, second] = ["#graph", "#canvas", "#panel", "#first", "#second"].map(one);
 const [edges, nodes] = [all("#graph .edge"), all("#graph .node")];
 
@@ -20,7 +20,7 @@ function make(tag, text, className = "") {
 function aboutPair([u, v]) {
   const [card] = having(all("#cards article"), [u, v]);
   if (card) return [...card.cloneNode(true).children];
-  const evidence = absent[`${Math.min(u, v)} ${Math.max(u, v)}`] ?? "The graph has no edge between them.";
+  const evidence = absent[`${Math.min(u, v)} ${Math.max(u, v)}`] ?? (onlyTarget || "The graph has no edge between them.");
   const contradictions = rowsOf("#check", [u, v]).map(({ cells: [, given, pvalue] }) => {
     const text = `they are dependent given ${given.textContent.trim()} (adjusted p-value ${pvalue.textContent.trim()})`;
     return make("p", `The data contradicts the graph here: ${text}.`, "evidence bad");
@@ -33,7 +33,7 @@ function aboutColumn([u]) {
   for (const row of rowsOf("#edges", [u])) {
     table.insertRow().append(...[...row.cells].slice(0, 2).map((cell) => cell.cloneNode(true)));
   }
-  const text = table.rows.length ? "Its edges, strongest first." : "It has no edge.";
+  const text = table.rows.length ? "Its edges, strongest first." : onlyTarget || "It has no edge.";
   return [make("h3", names[u]), make("p", `${text} Look up a second column to see why a pair has none.`), table];
 }
 

@@ -6,7 +6,18 @@ import pandas as pd
 import pytest
 
 from benchmarks.scenarios import linear, structural_model
-from pc_integration import Knowledge, bootstrap, check, explain, fci, pc, read_table, report, strengths
+from pc_integration import (
+    Knowledge,
+    bootstrap,
+    check,
+    explain,
+    fci,
+    neighbours,
+    pc,
+    read_table,
+    report,
+    strengths,
+)
 from tests import ROOT
 from wgcm_ci import WGCM
 
@@ -122,6 +133,23 @@ def test_doubts_conflicts_and_violations_are_listed(open_page, tmp_path):
     assert "contradicts the graph here" in look_up(page, *violations.loc[0, ["x", "y"]])
 
 
+def test_an_edge_that_most_resamples_lack_is_a_doubt(table, open_page, tmp_path):
+    table = table.assign(noise=np.random.default_rng(0).normal(size=len(table)))
+    support = bootstrap(table, 0.001, n_resamples=2, test="fisherz")
+    firm = next((u, v) for u, v, share in support.edges(data="adjacency") if share == 1)
+    report(nx.DiGraph([firm, ("noise", firm[0])]), table, tmp_path / "page.html", support=support)
+    lacking = open_page(tmp_path / "page.html").inner_text("h3:text('most resamples lack') + ul")
+    assert lacking.strip() == f"noise and {firm[0]}: in 0% of the resamples."
+
+
+def test_one_columns_neighbours_say_nothing_of_other_pairs(table, open_page, tmp_path):
+    report(graph := neighbours(table, "a"), table, tmp_path / "page.html")
+    page = open_page(tmp_path / "page.html")
+    assert "looked only for the edges of a" in look_up(page, *list(nx.isolates(graph))[:2])
+    assert "did not ask which is the cause" in look_up(page, "a", next(iter(graph["a"])))
+    assert "No edge at all" not in page.inner_text("#edges")
+
+
 def test_names_and_labels_stay_text(open_page, tmp_path):
     names = [
         "</script><script>alert(1)</script>",
@@ -189,4 +217,6 @@ def test_any_kind_of_graph_gets_a_page_and_a_bad_path_none(table, tmp_path):
         assert words in (tmp_path / "page.html").read_text("utf-8")
     with pytest.raises(ValueError, match=r"\.html"):
         report(graph, table, tmp_path / "data.csv")
+    with pytest.raises(ValueError, match="no nodes"):
+        report(nx.DiGraph(), table, tmp_path / "none.html")
     assert [path.name for path in tmp_path.iterdir()] == ["page.html"]
