@@ -92,11 +92,14 @@ def check(arguments: Namespace) -> None:
     frame = read(arguments, arguments.keep or None, arguments.drop)
     graph = named_for(graph, [*frame, *frame.attrs["left_out"]])
     graph = nx.relabel_nodes(graph, {node: tidy(str(node)) for node in graph})
-    for node in graph:
-        if node not in hidden_nodes(graph) and (reason := frame.attrs["left_out"].get(node)):
+    hidden = hidden_nodes(graph)
+    observed = [node for node in graph if node not in hidden]
+    for node in observed:
+        if reason := frame.attrs["left_out"].get(node):
             raise ValueError(
                 f"the graph's {node!r} was left out ({reason}); to use it, list the columns with --keep"
             )
+    check_names(observed, list(frame))
     if unused := [name for name in variables(arguments, frame) if name not in graph]:
         tell(arguments, f"  not in the graph, so not checked: {listed(unused)}")
     frame = frame.drop(columns=unused)

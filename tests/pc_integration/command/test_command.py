@@ -312,3 +312,8 @@ def test_a_quiet_run_gives_the_readers_remedy_in_both_spellings(wgcm):
 def test_the_target_cannot_be_the_groups(wgcm, command):
     _, err = wgcm(command, GREENHOUSE, "--target", "watering", "--groups", "watering", status=1)
     assert "cannot also be --groups" in err
+
+
+def test_check_suggests_the_column_for_a_misspelt_node(wgcm):
+    Path("mine.csv").write_text("Sunlight,Growth\n")
+    assert "did you mean 'sunlight'" in wgcm("check", GREENHOUSE, "mine.csv", status=1)[1]
