@@ -35,6 +35,7 @@ class Check:
     n_tests: int
     n_skipped: int
     """The implied independences that had too few complete rows to be tested."""
+    n_unreliable: int
     violations: pd.DataFrame
     """A row for each pair that contradicts the graph, the strongest first."""
 
@@ -50,6 +51,8 @@ class Check:
         tests = (
             f"{self.n_tests:,} test{'s' * (self.n_tests != 1)}, alpha {self.alpha:g} after Holm's correction"
         )
+        if self.n_unreliable:
+            tests += f"; {self.n_unreliable:,} unreliable"
         if self.n_skipped:
             tests += f"; {self.n_skipped:,} more had too few complete rows"
         if not self.n_tests + self.n_skipped:
@@ -131,7 +134,11 @@ def run_check(
     is_first = ~pd.Series(map(frozenset, zip(failed["x"], failed["y"], strict=True))).duplicated().to_numpy()
     violations = failed[is_first].reset_index(drop=True)
     return Check(
-        alpha=alpha, n_tests=len(tested), n_skipped=len(implied) - len(tested), violations=violations
+        alpha=alpha,
+        n_tests=len(tested),
+        n_skipped=len(implied) - len(tested),
+        n_unreliable=int((~tested["reliable"]).sum()),
+        violations=violations,
     )
 
 

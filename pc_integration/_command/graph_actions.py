@@ -106,7 +106,8 @@ def check(arguments: Namespace) -> None:
     test, own, table = _make_test(arguments, frame)
     checked = check_graph(graph, frame, arguments.alpha, test=test, **own, **running(arguments))
     if arguments.json:
-        fields = {name: getattr(checked, name) for name in ("alpha", "consistent", "n_tests", "n_skipped")}
+        names = ("alpha", "consistent", "n_tests", "n_unreliable", "n_skipped")
+        fields = {name: getattr(checked, name) for name in names}
         violations = checked.violations.to_dict("records")
         print(text.document("wgcm-check", **fields, violations=violations, table=table), end="")
     else:

@@ -1,3 +1,4 @@
+import warnings
 from itertools import combinations
 
 import networkx as nx
@@ -105,6 +106,16 @@ def test_a_pair_that_is_never_seen_together_is_skipped():
     with pytest.warns(WGCMWarning, match="Missing values"):
         result = check(nx.empty_graph("abc", nx.DiGraph), table)
     assert (result.n_tests, result.n_skipped) == (2, 1)
+
+
+def test_a_pass_on_unreliable_tests_says_so():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 2)), columns=list("ab"))
+    graph = nx.empty_graph("ab", nx.DiGraph)
+    assert "unreliable" not in str(check(graph, table))
+    with warnings.catch_warnings(action="ignore"):
+        few_groups = check(graph, table, groups=np.arange(200) % 3)
+    assert few_groups.consistent
+    assert "1 unreliable" in str(few_groups)
 
 
 def test_a_result_is_true_only_if_the_graph_passes(table):
