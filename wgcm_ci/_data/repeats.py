@@ -5,6 +5,7 @@ rows with adjacent values of the finest column agree in the other columns about 
 same value. Copies agree only at the same value.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -50,7 +51,7 @@ def _mixed(sample: Sample, columns: Sequence[int]) -> np.ndarray:
     for j in columns:
         values = sample.columns[j].values
         total += np.sqrt(np.pi + j) * (
-            np.nan_to_num(values, nan=np.e) if sample.columns[j].missing else values
+            np.nan_to_num(values, nan=math.e) if sample.columns[j].missing else values
         )
     return total[sample.rows]
 
