@@ -39,8 +39,7 @@ def find_index(span: Span, rows: np.ndarray, start: np.ndarray) -> tuple[np.ndar
             damping *= 20
         else:
             index, (hinges, slope, left), loss, damping = trial, curve, loss - gain, damping / 3
-        # A step that fits only noise gains about its number of directions.
-        if 0 < gain < (len(steepest) + 0.15 * np.sqrt(len(left))) * loss / len(left) or damping > 1:
+        if 0 < gain < max(2, 0.15 * np.sqrt(len(left))) * loss / len(left) or damping > 10:
             break
     return index, loss
 
