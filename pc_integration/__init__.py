@@ -1,4 +1,4 @@
-"""Causal graphs from tables: PC and FCI with WGCM, or with any other test of causal-learn."""
+"""Causal graphs from tables: searches with WGCM, or with any other test of causal-learn."""
 
 import sys
 from importlib import import_module

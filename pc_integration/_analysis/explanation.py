@@ -65,7 +65,7 @@ def explain(graph: nx.Graph, a: Hashable, b: Hashable) -> Explanation:
             raise ValueError(f"The search had no column {name!r}. Was the node added or renamed since?")
     a, b = labels[str(a)], labels[str(b)]
     if a == b:
-        raise ValueError(f"a and b are both {a!r}. Name two different nodes.")
+        raise ValueError(f"Both nodes are {a!r}. Name two different nodes.")
     nodes = [labels.get(name, name) for name in record["nodes"]]
     pair = sorted([nodes.index(a), nodes.index(b)])
     if tuple(pair) not in record["pairs"]:

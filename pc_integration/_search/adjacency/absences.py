@@ -50,7 +50,7 @@ def _doubt_the_rest(evidence: Evidence, pairs: list[Pair], tied: dict[int, set[i
         is_explained = x in tied.get(y, {x}) and y in tied.get(x, {y})
         if marginal < _STRONG and not is_explained:
             strength = f"p = {max(marginal, 1e-300):.0e} given nothing"
-            why = f"the two are strongly dependent ({strength}), and the graph's edges do not explain that"
+            why = f"the two are strongly dependent ({strength}), and no edges tie that set to both of them"
             finding.doubt = finding.given, why
         elif why := evidence.sight.is_sparse((x, y)):
             finding.doubt = finding.given, why

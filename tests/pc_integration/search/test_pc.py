@@ -125,6 +125,7 @@ def test_the_surer_of_two_clashing_colliders_wins_and_the_clash_is_reported(left
 
 @settings(derandomize=True, deadline=None, max_examples=40, database=None)
 @given(st.integers(0, 10**6), st.sampled_from([pc, fci]), st.sampled_from(RULES))
+@pytest.mark.filterwarnings("ignore:.*absent edge")
 def test_no_answers_however_wrong_give_a_cycle(seed, search, rule):
     def pvalue(x, y, given):
         draw = random.Random(f"{seed} {x} {y} {sorted(given)}").random()

@@ -1,4 +1,4 @@
-"""pyreadstat in a process of its own, since a damaged file can crash it, and with it the user's session."""
+"""pyreadstat in a process of its own, since a damaged file can crash it, and with it the user's program."""
 
 import io
 import os
