@@ -71,6 +71,11 @@ def _beyond_chance(sample: Sample, columns: Sequence[int], least: float = 1.0) -
         copies = sample.cached(("copies", few), partial(_with_chance, sample, few))
         if copies < max(least, 1 + 2 * _LEAST_SHARE):
             return 1.0
+    return sample.cached(("beyond chance", few), partial(_by_adjacent_values, sample, few, measured, most))
+
+
+def _by_adjacent_values(sample: Sample, columns: Sequence[int], measured: list[int], most: int) -> float:
+    """`measured` are the continuous columns, of which the finest has `most` values."""
     # Of equally fine columns any will do, so the choice must not go by position.
     finest = min(
         (j for j in measured if sample.columns[j].levels == most),

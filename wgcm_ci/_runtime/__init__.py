@@ -2,7 +2,7 @@
 
 from .cache import Cache, CacheInfo
 from .files import write_atomically
-from .linalg import combine, inner, orthonormalise, solve_gram, unit_rows, whitener
+from .linalg import combine, inner, orthonormalise, unit_rows, whitener
 from .progress import Progress
 from .protocol import Answer, Key, SearchTest, pair_key
 from .store import Store, fingerprint

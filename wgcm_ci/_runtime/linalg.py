@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 _JITTER = 1e-11
+_SINGLE_JITTER = 1e-6  # inner products in single precision err by a few 1e-7
 _DEPENDENT = 1e-8
 _SMALL_PRODUCT = 1_000_000  # multiplications; up to here OpenBLAS skips its copy of the factors
 _SHORTEST_PIECE = 1000
@@ -43,9 +44,9 @@ def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     Also returns which rows are independent of those before them. M B is close to zero in the others.
     """
-    jitter = _JITTER
+    jitter = _SINGLE_JITTER if gram.dtype == np.float32 else _JITTER
     while True:
-        padded = gram.copy()
+        padded = gram.astype(float, order="C")
         padded.ravel()[:: len(gram) + 1] += jitter
         factor, failed = lapack.dpotrf(padded.T, lower=True, overwrite_a=True)
         if not failed:
@@ -69,15 +70,7 @@ def orthonormalise(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     kept = np.arange(len(rows))
     while len(kept):
         matrix, independent = whitener(rows @ rows.T)
-        rows, kept = matrix[independent] @ rows, kept[independent]
+        rows, kept = matrix[independent].astype(rows.dtype, copy=False) @ rows, kept[independent]
         if np.abs(matrix).max() < 100:  # otherwise the jitter shows, and a second pass removes it
             break
     return rows, kept
-
-
-def solve_gram(rows: np.ndarray, target: np.ndarray, ridge: float = 0.0) -> np.ndarray:
-    """The least-squares coefficients of rows of about unit length."""
-    gram = rows @ rows.T
-    gram.flat[:: len(gram) + 1] += ridge
-    matrix, _ = whitener(gram)
-    return matrix.T @ (matrix @ (rows @ target))

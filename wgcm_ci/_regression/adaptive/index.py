@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..._runtime import solve_gram
 from .span import Span
 
 _HINGES = 10
@@ -21,17 +20,13 @@ def find_index(span: Span, rows: np.ndarray, start: np.ndarray) -> tuple[np.ndar
     index = start / start.std()
     hinges, slope, left = _fit_curve(span, index)
     loss = left @ left
-    if not span.is_worth(span.residual @ span.residual - loss, len(hinges), _CHANCE):
+    if not span.is_worth(span.left - loss, len(hinges), _CHANCE):
         return None
     damping = 0.01
     for _ in range(_ITERATIONS):
-        scale = np.sqrt(slope @ slope / len(slope)) + 1e-150
         steepest = rows[np.argsort(-np.abs(rows @ (slope * left)))[:_DIRECTIONS]]
-        tangents = span.outside(steepest * (slope / scale))
-        step = solve_gram(
-            np.concatenate([tangents, hinges]), left, damping * np.mean(tangents**2) * len(left)
-        )
-        trial = index + step[: len(steepest)] @ steepest / scale
+        step = span.solve(np.concatenate([steepest * slope, hinges]), left, damping)
+        trial = index + step[: len(steepest)] @ steepest
         trial /= trial.std()
         curve = _fit_curve(span, trial)
         gain = loss - curve[2] @ curve[2]
@@ -48,10 +43,9 @@ def _fit_curve(span: Span, index: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
     """A broken line in the index, beside the span: its basis, its slope at each row, and the residual."""
     count = min(_HINGES, len(index) // 20 + 1)
     knots = np.sort(index)[(np.arange(count) * 2 + 1) * len(index) // (2 * count)]
-    hinges = span.outside(np.maximum(index - knots[:, None], 0))
-    lengths = np.sqrt(np.einsum("ij,ij->i", hinges, hinges)) + 1e-6
-    hinges /= lengths[:, None]
-    coefficients = solve_gram(hinges, span.residual, 1e-8)
-    slope = np.concatenate([[0], np.cumsum(coefficients / lengths)])[np.searchsorted(knots, index)]
+    hinges = np.maximum(index - knots[:, None], 0)
+    coefficients = span.solve(hinges, span.residual, 1e-8)
+    slope = coefficients @ np.sign(hinges)
     # The span holds the line, so the slope is known only up to a constant.
-    return hinges, slope - np.median(slope), span.residual - coefficients @ hinges
+    slope -= np.sort(slope)[len(slope) // 2]
+    return hinges, slope, span.residual - span.outside((coefficients @ hinges)[None])[0]

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..._runtime import solve_gram, unit_rows
+from ..._runtime import unit_rows
 from .span import Span
 
 _ITERATIONS = 8
@@ -21,7 +21,8 @@ def find_kink(span: Span, lines: np.ndarray) -> np.ndarray | None:
 
     `lines` are standardised columns, the most telling first.
     """
-    starts = _starts(lines * np.where(lines @ span.target < 0, -1, 1)[:, None])
+    lines = lines.astype(span.target.dtype)
+    starts = _starts(lines * np.copysign(1, lines @ span.target)[:, None])
     # A kink must beat the products of two columns, which it resembles.
     rivals = [a * b for a, b in combinations(lines, 2)]
     candidates = span.outside(np.array([planes.max(axis=0) for planes in starts] + rivals))
@@ -31,12 +32,12 @@ def find_kink(span: Span, lines: np.ndarray) -> np.ndarray | None:
     if best >= len(starts) or not span.is_worth(gains[best], 1, _CHANCE / len(starts)):
         return None
     # Only differences between planes show beside the span, so the first plane stays zero.
-    factors = np.concatenate([np.ones((1, span.length)), lines]) / np.sqrt(span.length)
+    factors = np.concatenate([np.ones_like(lines[:1]), lines])
     top, others = starts[best].argmax(axis=0), np.arange(1, len(starts[best]))
     planes = np.zeros_like(starts[best])
     for _ in range(_ITERATIONS):
         shifts = ((top == others[:, None])[:, None] * factors).reshape(-1, span.length)
-        slopes = solve_gram(span.outside(shifts), span.residual, 1e-6) * np.sign(sums[best])
+        slopes = span.solve(shifts, span.residual, 1e-6) * np.sign(sums[best])
         planes[1:] = slopes.reshape(len(others), -1) @ factors
         top, before = planes.argmax(axis=0), top
         if np.mean(top != before) < _SETTLED:

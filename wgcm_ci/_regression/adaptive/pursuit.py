@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from ..._data import Given, Variable, make_variable, row_keys, share_of_ties, squash
+from ..._data import Given, Variable, make_variable, precision_of, row_keys, share_of_ties, squash
 from .. import bases
 from ..bases import COARSE, Basis
 from ..fit import Fit
@@ -58,6 +58,7 @@ class Pursuit:
         is_large = largest.is_nominal and largest.levels > min(2 * COARSE, sample.size / 16)
         self._cells = largest.codes if is_large else None
         self._keys = row_keys(given.variables)
+        self._precision = precision_of(sample)
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
         """A variable's leading target, or a lone one, is searched in full. The rest get curves alone."""
@@ -66,9 +67,12 @@ class Pursuit:
         residuals, leverage = np.empty_like(targets), np.empty(len(targets))
         worth = np.zeros(len(self._axes))
         for row, target in enumerate(targets):
-            search = _Search(Span(target, self._cells, self._copies(target)), axes, len(self._axes))
-            search.run(is_thorough=row == 0 and (guide is None or len(targets) == 1))
-            span = search.span
+            for precision in dict.fromkeys([self._precision, np.float64]):
+                span = Span(target.astype(precision), self._cells, self._copies(target))
+                search = _Search(span, axes, len(self._axes))
+                search.run(is_thorough=row == 0 and (guide is None or len(targets) == 1))
+                if not span.is_exact():
+                    break
             residuals[row], leverage[row] = span.residual, (span.size + span.absorbed - 1) / span.length
             worth += search.worth[: len(worth)]
         return Fit(residuals, leverage, relevant=tuple(_leaders(worth, _FEW)))
@@ -108,16 +112,16 @@ class _Search:
     def run(self, *, is_thorough: bool) -> None:
         span = self.span
         self._add_lines()
+        self._add_curves()
         if not is_thorough:
-            self._add_curves()
             return
         cheap = (
-            self._add_curves,
             self._add_steps,
             self._refine_curves,
             self._add_kinks,
             self._add_index,
             self._add_pairs,
+            self._add_curves,
         )
         costly = (self._add_dense_terms, self._add_product, self._add_bumps)
         for _ in range(_ROUNDS):
@@ -136,10 +140,10 @@ class _Search:
     def _offer(
         self, axes: tuple[int, ...], rows: np.ndarray, chance: float, ends: tuple[int, ...] | None = None
     ) -> int:
-        before = self.span.residual @ self.span.residual
+        before = self.span.left
         if taken := self.span.offer(rows, chance, ends):
             for j in axes:
-                self.worth[j] += before - self.span.residual @ self.span.residual
+                self.worth[j] += before - self.span.left
         return taken
 
     def _add_axis(self, variable: Variable) -> None:
@@ -274,7 +278,9 @@ class _Search:
                 if index is not None:
                     candidates.append((index[1] + 2 * len(rows) * span.noise(), index[0]))
         if candidates:
-            self._add_axis(make_variable(min(candidates, key=lambda candidate: candidate[0])[1]))
+            self._add_axis(
+                make_variable(min(candidates, key=lambda candidate: candidate[0])[1].astype(float))
+            )
             self._add_curve(len(self.axes) - 1, self.axes[-1].main, _CHANCE)
             self._add_steps()
             self.indexed = span.size, span.size

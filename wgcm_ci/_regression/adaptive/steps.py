@@ -33,8 +33,9 @@ def best_step(span: Span, variable: Variable, carrier: np.ndarray) -> np.ndarray
     With f = carrier * s, the gain is (f'r)^2 / (f'f - |Q f|^2) for residual r and span Q. Each inner
     product is a cumulative sum along the column.
     """
+    carrier = carrier.astype(span.residual.dtype)
     start = _first_cut(variable.order, span.residual * carrier)
-    below, near = np.zeros(span.length), variable.order[start : start + _CUTS]
+    below, near = np.zeros_like(span.residual), variable.order[start : start + _CUTS]
     below[variable.order[:start]] = carrier[variable.order[:start]]
 
     def sums(rows: np.ndarray) -> np.ndarray:
