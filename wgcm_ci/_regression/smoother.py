@@ -89,7 +89,7 @@ class Smoother:
         layout, rows = self._layouts[guide is not None], targets.shape[1]
         count, sizes = len(layout.order), self._sizes[: len(layout.starts)]
         matrix = self._matrix[:count, :count]
-        coordinates = inner(targets.astype(self._precision), self._rows[:count]) @ matrix.T
+        coordinates = inner(targets.astype(self._precision, copy=False), self._rows[:count]) @ matrix.T
         energy = np.add.reduceat(coordinates * coordinates, layout.starts, axis=1)
         total = (targets[:, None] @ targets[:, :, None])[:, 0]
         left = total - np.add.reduce(energy, 1, keepdims=True)

@@ -9,6 +9,7 @@ _DEPENDENT = 1e-8
 _SMALL_PRODUCT = 1_000_000  # multiplications; up to here OpenBLAS skips its copy of the factors
 _SHORTEST_PIECE = 1000
 _FEW_ROWS = 30
+_ONE_BY_ONE = 3  # rows; without AVX-512, OpenBLAS takes twice as long over so few together
 
 
 def _pieces(length: int, pairs: int) -> list[slice]:
@@ -20,6 +21,8 @@ def _pieces(length: int, pairs: int) -> list[slice]:
 
 def inner(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The inner product of each row of `first` with each row of `second`."""
+    if len(first) <= _ONE_BY_ONE:
+        return (second @ first[:, :, None])[..., 0]
     if first.size * len(second) <= _SMALL_PRODUCT:
         if (
             first.dtype == np.float32
@@ -34,6 +37,8 @@ def inner(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 def combine(coefficients: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """The product `coefficients @ rows`."""
+    if len(coefficients) <= _ONE_BY_ONE:
+        return (coefficients[:, None] @ rows)[:, 0]
     if len(coefficients) * rows.size <= _SMALL_PRODUCT:
         return coefficients @ rows
     return np.hstack([coefficients @ rows[:, part] for part in _pieces(rows.shape[1], coefficients.size)])

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from .._runtime import whitener
+from .._runtime import combine, inner, whitener
 from .curves import Terms
 from .sketch import Sketch
 
@@ -45,14 +45,14 @@ class _Design:
     def regress(self, targets: np.ndarray) -> tuple[np.ndarray, float]:
         """The residuals of centred targets, which keep the same tiers, and the number of functions kept."""
         count, length = targets.shape
-        coordinates = (targets @ self._rows.T) @ self._matrix.T
+        coordinates = inner(targets, self._rows) @ self._matrix.T
         energy = np.add.reduceat(coordinates * coordinates, self._starts, axis=1)
         left = np.maximum(np.einsum("ij,ij->i", targets, targets) - energy.sum(axis=1), 1e-9 * length)
         keep = (max(length - len(self._rows), 1) / left) @ energy > 2 * self._price * count * self._sizes
         if not keep.any():
             return targets, 0
         coordinates *= keep.repeat(self._sizes)
-        return targets - (coordinates @ self._matrix) @ self._rows, int(keep @ self._sizes)
+        return targets - combine(coordinates @ self._matrix, self._rows), int(keep @ self._sizes)
 
 
 class Score:
@@ -82,7 +82,7 @@ class Score:
         if not len(probes):
             return []
         probes /= np.sqrt(np.einsum("ij,ij->i", probes, probes) / probes.shape[1] + 1e-12)[:, None]
-        squares = np.square(probes @ self._coarse.T)
+        squares = np.square(inner(probes, self._coarse))
         if parents:  # a function that the parents nearly express has little length left to correlate with
             chosen = np.concatenate([self._own[j] for j in parents])
             shared = self._gram[chosen]
@@ -135,7 +135,7 @@ class Score:
         if present is None:
             gram = np.empty((len(rows), len(rows)))
             gram[:main, :main] = self._gram[chosen[:, None], chosen]
-            gram[main:] = rows[main:] @ rows.T
+            gram[main:] = inner(rows[main:], rows)
             gram[:, main:] = gram[main:].T
         else:
             rows = rows[:, present]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data import Variable, indicators, squash
-from .._runtime import whitener
+from .._runtime import inner, whitener
 
 _MOST_INDICATORS = 64
 _MANY_TIES = 0.15  # share of the rows
@@ -102,7 +102,6 @@ def transforms(residual: np.ndarray) -> np.ndarray:
 
 def decorrelated(features: np.ndarray) -> np.ndarray:
     """Gram-Schmidt to unit variances, up to the first feature that adds nothing."""
-    # With a copy, BLAS takes its general product, which is faster on three rows than its symmetric one.
-    matrix, independent = whitener(features @ features.copy().T / features.shape[1])
+    matrix, independent = whitener(inner(features, features) / features.shape[1])
     count = [*independent.tolist(), False].index(False, 1)
     return matrix[:count] @ features
