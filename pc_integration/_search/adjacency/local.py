@@ -5,7 +5,7 @@ target's neighbours, and then, for each that is left, the sets of its own.
 """
 
 from ..._asking import Evidence, Pair, ordered
-from .stable import separate_by_neighbours, separate_marginally
+from .stable import separate_by_neighbours, separate_marginally, separate_weak_edges
 
 
 def find_neighbours(evidence: Evidence, target: int, max_depth: int) -> None:
@@ -14,6 +14,15 @@ def find_neighbours(evidence: Evidence, target: int, max_depth: int) -> None:
         evidence.neighbours[target], key=lambda x: -evidence.findings[ordered(x, target)].pvalue
     ):
         _thin_out(evidence, node, max_depth, target)
+    # Among hundreds of columns, chance alone leaves a few weak edges.
+    related: list[list[int]] = [[] for _ in evidence.neighbours]
+    for (x, y), pvalue in evidence.sight.marginal.items():
+        if pvalue <= evidence.alpha:
+            related[x].append(y)
+            related[y].append(x)
+    separate_weak_edges(
+        evidence, [pair for pair in evidence.standing() if target in pair], related, max_depth
+    )
 
 
 def _thin_out(evidence: Evidence, node: int, max_depth: int, target: int | None = None) -> None:

@@ -15,10 +15,9 @@ from wgcm_ci._border import Score, Sketch
 from ..._asking import Candidates, Evidence, Given, Pair, ordered
 from ..._orientation import Verdicts
 from .causal_order import OrderSearch
-from .stable import separate_by_neighbours
+from .stable import separate_by_neighbours, separate_weak_edges
 
 _DEEPEST = 3  # for PC's sets; the parents stand in for larger ones
-_WEAK = 1e-3  # a p-value that chance gives some pair in 45 columns; such an edge faces more sets
 
 Parents = dict[int, tuple[int, ...]]
 """Each node's parents, with the nodes in causal order."""
@@ -54,21 +53,9 @@ def find_scored_skeleton(
         evidence, ((pair, other_parents(*sorted(pair, key=rank.__getitem__))) for pair in others()), "parents"
     )
     separate_by_neighbours(evidence, others, min(max_depth, _DEEPEST))
-    weak = [pair for pair in others() if evidence.findings[pair].pvalue > _WEAK]
-    evidence.separate(
-        {pair: _near_best(evidence, pair, candidates, max_depth) for pair in weak}, "weak edges"
-    )
+    separate_weak_edges(evidence, others(), candidates, max_depth)
     _drop_needless_parents(evidence, rank, proposed, max_depth)
     return {y: tuple(x for x in parents[y] if x in evidence.neighbours[y]) for y in parents}
-
-
-def _near_best(evidence: Evidence, pair: Pair, related: list[list[int]], max_depth: int) -> Candidates:
-    """The pair's best set so far, with one node put in or taken out."""
-    x, y = pair
-    nodes = sorted({*related[x], *related[y]} - {x, y}, key=lambda z: (evidence.closeness(x, y, z), z))
-    sets = [tuple(sorted(set(evidence.findings[pair].given) ^ {z})) for z in nodes]
-    sets = [given for given in sets if len(given) <= max_depth]
-    return Candidates(iter(sets), len(sets))
 
 
 def _drop_needless_parents(

@@ -11,6 +11,8 @@ from math import comb
 
 from ..._asking import Candidates, Evidence, Given, Pair
 
+_WEAK = 1e-3  # a p-value that chance gives some pair in 45 columns; such an edge faces more sets
+
 
 def separate_marginally(evidence: Evidence, pairs: list[Pair]) -> None:
     evidence.separate({pair: Candidates(iter([()]), 1) for pair in pairs}, "depth 0")
@@ -33,6 +35,22 @@ def separate_by_neighbours(
         if not candidates:
             return
         evidence.separate(candidates, f"depth {depth}")
+
+
+def separate_weak_edges(
+    evidence: Evidence, pairs: list[Pair], related: Sequence[Sequence[int]], max_depth: int
+) -> None:
+    """Try each weak pair's best set so far, with one node that is `related` to an end put in or taken out."""
+    candidates = {}
+    for x, y in pairs:
+        if (finding := evidence.findings[x, y]).pvalue > _WEAK:
+            nodes = sorted(
+                {*related[x], *related[y]} - {x, y}, key=lambda z: (evidence.closeness(x, y, z), z)
+            )
+            sets = [tuple(sorted(set(finding.given) ^ {z})) for z in nodes]
+            sets = [given for given in sets if len(given) <= max_depth]
+            candidates[x, y] = Candidates(iter(sets), len(sets))
+    evidence.separate(candidates, "weak edges")
 
 
 def subsets(pools: Sequence[set[int]], ranking: Sequence[int], size: int) -> Iterator[Given]:
