@@ -1,11 +1,13 @@
 """The `wgcm` command's entry point: streams, warnings, errors and the exit status."""
 
+import gc
 import io
 import os
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from .arguments import make_parser, with_flags
@@ -20,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Only now, so that --help and --version need no numerical library.
         module = ".column_actions" if arguments.command in ("test", "select") else ".graph_actions"
-        action = getattr(import_module(module, __package__), arguments.command)
+        with _uncollected() if argv is None else nullcontext():  # given argv, the process is a caller's
+            action = getattr(import_module(module, __package__), arguments.command)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             action(arguments)
@@ -41,6 +44,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     else:
         return 0
     return 1
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Modules are never garbage. Searching them for it, on import and at exit, is a sixth of a short run."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _say(level: str, message: object) -> None:
