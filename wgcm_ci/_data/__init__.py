@@ -5,7 +5,7 @@ from .degenerate import CONSEQUENCE, check_table, warn_of_constants
 from .grouping import FEWEST_GROUPS, Grouping, is_label, read_grouping, split_rows
 from .libraries import to_pandas
 from .orders import fit_order, joint_order
-from .precision import precision_of
+from .precision import CLOSE_FIT, precision_of
 from .repeats import can_repeat, copies_per_row
 from .sample import Given, Sample, TooFewRowsError
 from .table import as_frame, check_distinct, side_by_side

@@ -5,6 +5,7 @@ import numpy as np
 from .sample import Sample
 
 _FEWEST_ROWS = 1500  # with fewer, the factors stay in the processor's cache
+CLOSE_FIT = 1e-3  # share of the variance left, from which single precision could show: refit in double
 
 
 def precision_of(sample: Sample) -> type:

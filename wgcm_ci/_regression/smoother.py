@@ -15,14 +15,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from .._data import Given, Sample, precision_of
+from .._data import CLOSE_FIT, Given, Sample, precision_of
 from .._runtime import combine, inner, whitener
 from .bases import COARSE, Basis, first_tiers, low_basis, main_basis, tensor_basis
 from .fit import Fit, Regression
 
 _MOST_COLUMNS = 6
 _ROWS_A_FUNCTION = 4
-_CLOSE = 1e-3  # share of the variance left, from which the ridge could show
 _RIDGE = 1e-5  # on products in single precision, whose inner products err by a few 1e-7
 _TRANSFORM_LEVEL = 3  # the finest for transforms, whose laws are faint: 8 intervals, and 4 products a pair
 
@@ -93,7 +92,7 @@ class Smoother:
         energy = np.add.reduceat(coordinates * coordinates, layout.starts, axis=1)
         total = (targets[:, None] @ targets[:, :, None])[:, 0]
         left = total - np.add.reduce(energy, 1, keepdims=True)
-        if self._precision is np.float32 and min((left - _CLOSE * total).flat) <= 0:
+        if self._precision is np.float32 and min((left - CLOSE_FIT * total).flat) <= 0:
             return self._in_double.fit(targets, guide)
         ratio = energy / (np.maximum(left, 1e-20) * sizes) * max(rows - count, 1)
         follows_strong = ratio.take(layout.coarser, axis=1) > _STRONG

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import chdtri
 
+from ..._data import CLOSE_FIT
 from ..._runtime import combine, inner, orthonormalise, whitener
 from ..cells import cell_means
 
@@ -11,7 +12,6 @@ _MOST_ELEMENTS = 30_000_000
 _FUNCTIONS_AT_ANY_SIZE = 120
 _SLIGHT = 0.5  # in units of T, were X and Y to share all of it; it takes a level of 0.05 to 0.08
 PRICE = 1.4  # of a function, in units of the noise variance
-_CLOSE = 1e-3  # share of the variance left, from which single precision could show
 _ASKEW = 1e-3  # an error in orthonormality that a second pass removes
 _STRONG = 5.0  # the F ratio of a tier that brings the next tier with it
 
@@ -35,7 +35,7 @@ class Span:
         self.residual = self.target.copy()
         self.left = float(self.target @ self.target)
         """The residual's sum of squares."""
-        self._exact = (_CLOSE if target.dtype == np.float32 else 1e-16) * self.left + 1e-200
+        self._exact = (CLOSE_FIT if target.dtype == np.float32 else 1e-16) * self.left + 1e-200
 
     @property
     def rows(self) -> np.ndarray:
