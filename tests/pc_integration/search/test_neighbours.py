@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from benchmarks.scenarios import additive, structural_model
 from pc_integration import Knowledge, explain, neighbours
-from tests.pc_integration.oracles import dag_of, oracle, pairs, some_dag
+from tests.pc_integration.oracles import Scripted, dag_of, oracle, pairs, some_dag
 
 pytestmark = pytest.mark.filterwarnings("ignore::wgcm_ci.WGCMWarning")
 
@@ -17,6 +17,19 @@ def test_an_oracle_gives_exactly_the_targets_edges(seed, edges, target):
     dag = some_dag(seed, 8, edges)
     test = oracle(dag)
     assert pairs(neighbours(test.data, target, test=test)) == {pair for pair in pairs(dag) if target in pair}
+
+
+@pytest.mark.parametrize(("best", "left"), [(0.02, {3}), (1e-5, {1, 3})])
+def test_only_a_weak_edge_faces_a_column_that_is_no_neighbour(best, left):
+    """Only {2, 3} separates 0 and 1, and 2 has fallen by the time that sets of two are tried."""
+
+    def pvalue(x, y, given):
+        if (x, y) == (0, 1):
+            return 0.5 if given == {2, 3} else best if given == {3} else 1e-6
+        return 0.5 if x == 1 or (y == 2 and 3 in given) else 1e-20
+
+    test = Scripted(4, pvalue)
+    assert set(neighbours(test.data, 0, test=test)[0]) == left
 
 
 def test_a_descendant_that_only_its_own_parents_separate():
