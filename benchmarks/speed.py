@@ -7,7 +7,7 @@ python -m benchmarks.speed growth FOLDER  a tenth of a real table's rows, and al
 python -m benchmarks.speed rows           one test, at 10,000 to 1,000,000 rows
 python -m benchmarks.speed cache          a search with the cache and without
 python -m benchmarks.speed memory         the peak of a process that runs one search (Linux)
-python -m benchmarks.speed jobs           one process against two [--nodes 200 --rows 5000]
+python -m benchmarks.speed jobs           one process against two [--nodes 300 --rows 5000]
 python -m benchmarks.speed start          `import wgcm_ci` and `wgcm test`, from start to finish
 
 FOLDER/NAME holds data.csv, or for wine the red wines' file as published, raw.red.csv.
@@ -186,7 +186,7 @@ def growth(settings: Namespace) -> None:
 
 
 def jobs(settings: Namespace) -> None:
-    size = _size(settings, 200, 5000)
+    size = _size(settings, 300, 5000)
     data, _ = structural_model(additive, settings.seed, **size)
     header(_name(size), "Seconds", "Speed-up", "The same edges and p-values")
     alone, base = on_the_clock(pc, data, progress=False)
