@@ -1,6 +1,7 @@
 """What a computation runs on: memory, files, threads, workers and BLAS. It knows no statistics."""
 
 from .cache import Cache, CacheInfo
+from .compiled import compiled
 from .files import write_atomically
 from .linalg import combine, inner, orthonormalise, unit_rows, whitener
 from .progress import Progress
