@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from .clock import Clock, make_clock
 from .columns import position_of
 from .table import as_series, check_indexes
 
@@ -95,26 +96,50 @@ def is_label(value: Any, frame: pd.DataFrame) -> bool:
 
 def read_grouping(frame: pd.DataFrame, groups: Any, time: Any) -> tuple[Grouping | None, dict[int, Hashable]]:
     """The grouping, and the labels of the columns that it was read from, by position."""
-    parts: list[np.ndarray | None] = []
-    taken = {}
-    for argument, value in (("groups", groups), ("time", time)):
-        if value is None:
-            parts.append(None)
-            continue
-        if not is_label(value, frame):
-            series = _beside(frame, value, argument)
-        elif value in frame.index.names and value not in frame.columns:
-            series = pd.Series(frame.index.get_level_values(value))
-        else:
-            j = position_of(value, frame.columns.tolist(), argument, names_first=True)
-            series, taken[j] = frame.iloc[:, j], frame.columns[j]
-        if missing := int(series.isna().sum()):
-            raise ValueError(
-                f"{argument} has {missing:,} missing value(s), and each row needs one. "
-                "Fill them in, or drop those rows."
-            )
-        parts.append(pd.factorize(series)[0] if argument == "groups" else _time_ranks(series))
-    return (None if groups is None and time is None else Grouping(*parts)), taken
+    if groups is None and time is None:
+        return None, {}
+    taken: dict[int, Hashable] = {}
+    codes = None if groups is None else pd.factorize(_column(frame, groups, "groups", taken))[0]
+    return Grouping(
+        codes, None if time is None else _ranks(_times(_column(frame, time, "time", taken)))
+    ), taken
+
+
+class Timeline(NamedTuple):
+    """`time` and `groups` as the user gave them, and as steps."""
+
+    times: pd.Series
+    groups: pd.Series | None
+    clock: Clock
+    aside: dict[int, Hashable]
+    """The labels of the columns that they were read from, by position."""
+
+
+def read_timeline(frame: pd.DataFrame, groups: Any, time: Any) -> Timeline:
+    aside: dict[int, Hashable] = {}
+    labels = None if groups is None else _column(frame, groups, "groups", aside)
+    times = _times(_column(frame, time, "time", aside))
+    _ranks(times)  # refuses values that have no order
+    return Timeline(
+        times, labels, make_clock(times, None if labels is None else labels.factorize()[0]), aside
+    )
+
+
+def _column(frame: pd.DataFrame, value: Any, argument: str, taken: dict[int, Hashable]) -> pd.Series:
+    """The values of `groups` or `time`. If they are a column of the frame, that is added to `taken`."""
+    if not is_label(value, frame):
+        series = _beside(frame, value, argument)
+    elif value in frame.index.names and value not in frame.columns:
+        series = pd.Series(frame.index.get_level_values(value))
+    else:
+        j = position_of(value, frame.columns.tolist(), argument, names_first=True)
+        series, taken[j] = frame.iloc[:, j], frame.columns[j]
+    if missing := int(series.isna().sum()):
+        raise ValueError(
+            f"{argument} has {missing:,} missing value(s), and each row needs one. "
+            "Fill them in, or drop those rows."
+        )
+    return series.reset_index(drop=True)
 
 
 def _beside(frame: pd.DataFrame, value: Any, argument: str) -> pd.Series:
@@ -128,8 +153,8 @@ def _beside(frame: pd.DataFrame, value: Any, argument: str) -> pd.Series:
     return series
 
 
-def _time_ranks(series: pd.Series) -> np.ndarray:
-    """Only the order counts, so units, time zones and gaps do not."""
+def _times(series: pd.Series) -> pd.Series:
+    """The same times, with text read as numbers or dates, and ordered categories as their numbers."""
     if isinstance(series.dtype, pd.CategoricalDtype):
         series = series.cat.codes if series.dtype.ordered else series.astype(object)
     codes, distinct = pd.factorize(series)
@@ -138,7 +163,13 @@ def _time_ranks(series: pd.Series) -> np.ndarray:
             "time is the same in every row. Give each row its date, or a number that orders them."
         )
     if types.infer_dtype(distinct) == "string":
-        return _ranks_of_texts(pd.Series(distinct).str.strip())[codes]
+        return _read_texts(pd.Series(distinct).str.strip()).take(codes).reset_index(drop=True)
+    return series
+
+
+def _ranks(times: pd.Series) -> np.ndarray:
+    """Only the order counts, so units, time zones and gaps do not."""
+    codes, distinct = pd.factorize(times)
     try:
         return np.argsort(distinct.argsort())[codes]
     except TypeError:
@@ -147,28 +178,41 @@ def _time_ranks(series: pd.Series) -> np.ndarray:
         ) from None
 
 
-def _ranks_of_texts(texts: pd.Series) -> np.ndarray:
+def _read_texts(texts: pd.Series) -> pd.Series:
     """Numbers, or dates in one format. Day and month may come in either order, if the dates tell which."""
     if (numbers := pd.to_numeric(texts, errors="coerce")).notna().all():
-        return pd.factorize(numbers, sort=True)[0]
+        return numbers
     periods = texts.str.extract(r"^(\d{4})[- ]?([QMW])(\d\d?)$")  # 2024Q4, 2024M12, 2024-W52
     if periods[1].notna().all() and periods[1].nunique() == 1:
-        return pd.factorize(periods[0].astype(int) * 100 + periods[2].astype(int), sort=True)[0]
+        return _starts(periods[0].to_numpy(dtype=int), periods[1].iloc[0], periods[2].to_numpy(dtype=int))
     unread = texts
     for formats in (["ISO8601"], _guessed_formats(texts.iloc[0]), _OTHER_FORMATS):
         readings = [pd.to_datetime(texts, format=each, errors="coerce", utc=True) for each in formats]
-        orders = [pd.factorize(dates, sort=True)[0] for dates in readings if dates.notna().all()]
-        if any(not np.array_equal(order, orders[0]) for order in orders):
+        whole = [dates for dates in readings if dates.notna().all()]
+        if any(not np.array_equal(_ranks(dates), _ranks(whole[0])) for dates in whole):
             raise ValueError(
                 f"time holds dates such as {texts.iloc[0]!r}, which could have the day or the month first. "
                 "Write them as 2024-12-31, or convert them with pandas.to_datetime."
             )
-        if orders:
-            return orders[0]
+        if whole:  # 01/02/2024 to 01/12/2025 are months, and not twelve days of each January
+            return min(whole, key=lambda dates: np.ptp(make_clock(dates, None).steps))
         unread = min([unread, *(texts[dates.isna()] for dates in readings)], key=len)
     raise ValueError(
         f"time holds {unread.iloc[0]!r}, which is no number, and no date in a format that all share. "
         "Write dates as 2024-12-31, or give numbers that order the rows."
+    )
+
+
+def _starts(years: np.ndarray, letter: str, numbers: np.ndarray) -> pd.Series:
+    """The first day of each quarter, month or week. The week of 4 January is a year's first (ISO 8601)."""
+    january = (years - 1970).astype("datetime64[Y]")
+    if letter == "W":
+        mondays = np.busday_offset(january.astype("datetime64[D]") + 3, 0, "backward", "Mon")
+        return pd.Series(mondays + 7 * (numbers - 1))
+    return pd.Series(
+        (january.astype("datetime64[M]") + (numbers - 1) * (3 if letter == "Q" else 1)).astype(
+            "datetime64[s]"
+        )
     )
 
 
