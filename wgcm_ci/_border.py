@@ -3,6 +3,7 @@
 from typing import Any
 
 from ._data import FEWEST_ROWS, TooFewRowsError, as_frame, check_distinct, position_of, warn_of_constants
+from ._doubts import CAUSES, Doubt, Doubts, Interface, doubts_of_text, worded
 from ._engine import Engine, make_engine
 from ._options import as_tuple, check_count, check_share
 from ._relation import Line, Outline, Relation, relate

@@ -11,7 +11,6 @@ from causallearn.utils.cit import CIT_Base
 
 from wgcm_ci._border import (
     FEWEST_ROWS,
-    Answer,
     Engine,
     Pool,
     Progress,
@@ -170,7 +169,7 @@ def _ask(
                     tuple(node[z] for z in given),
                     answer.pvalue,
                     not answer.reason,
-                    _ran(answer),
+                    answer.was_run,
                 )
                 for (x, y), given, answer in bar.over("check", tester.ask(questions), len(implied))
             ]
@@ -178,8 +177,3 @@ def _ask(
         test.store.save()  # also on Ctrl-C
     table = pd.DataFrame(rows, columns=["x", "y", "given", "pvalue", "reliable", "is_tested"])
     return table.astype({"pvalue": float, "reliable": bool})
-
-
-def _ran(answer: Answer) -> bool:
-    """A test without enough complete rows answers 0 with this reason, so that a search keeps the edge."""
-    return not answer.reason.startswith("Too few rows")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, combinations, islice, repeat
 from typing import NamedTuple
 
-from wgcm_ci._border import Answer, Progress
+from wgcm_ci._border import Answer, Doubt, Progress
 
 from .._graph import Finding
 from .sight import Sight
@@ -149,14 +149,12 @@ class Evidence:
             if not given and answer.exact:
                 self.sight.marginal[pair] = answer.pvalue
             if answer.pvalue > self.alpha and (why := self.sight.lacks_rows(pair, given)):
-                answer = Answer(0.0, why)
+                answer = Answer(0.0, (Doubt("few rows", why),))
             yield pair, given, answer
 
     def _is_weak(self, pair: Pair, answer: Answer) -> bool:
         """Whether a test's doubt bears on an absence. A constant has had its own warning."""
-        return (
-            bool(answer.reason) and "the rejection" not in answer.reason and not self.sight.has_constant(pair)
-        )
+        return any(doubt.hides for doubt in answer.doubts) and not self.sight.has_constant(pair)
 
 
 def _by_set(

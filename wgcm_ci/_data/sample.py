@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .._doubts import Doubt
 from .._options import Options
 from .._runtime import Cache
 from .._warnings import listed
@@ -18,7 +19,11 @@ Value = TypeVar("Value")
 
 
 class TooFewRowsError(ValueError):
-    """Missing values leave a test too few rows."""
+    """Missing values leave a test too few rows. The first sentence of the message says how many."""
+
+    @property
+    def doubt(self) -> Doubt:
+        return Doubt("untested", str(self).rpartition(". ")[0])
 
 
 class Sample:

@@ -29,7 +29,7 @@ from .._statistic import Outcome
 from .._warnings import listed, warn
 from .identity import REVISION, identity_of
 from .results import to_result
-from .row_marks import Doubts
+from .row_marks import RowMarks
 from .variants import Batch, run_variant
 
 NAMES = {"extended": "wgcm", "fix": "wgcm_fix", "est": "wgcm_est", "fix+est": "wgcm_fix+est", "gcm": "gcm"}
@@ -53,7 +53,7 @@ class Engine:
         self.labels: list[Hashable] = frame.columns.tolist()
         with single_thread():
             self.columns = read_columns(frame, options.categorical)
-            self._doubts = Doubts(self.columns)
+            self._marks = RowMarks(self.columns)
         self.cache = Cache(options.memory_budget)
         identity = "" if cache_path is None else identity_of(self.columns, options, grouping)
         self.store = Store(cache_path, identity, REVISION)
@@ -97,7 +97,7 @@ class Engine:
             except TooFewRowsError as error:
                 if not given:
                     raise
-                answers.append(Answer(0.0, str(error)))  # no evidence against the edge, so it stays, marked
+                answers.append(Answer(0.0, (error.doubt,)))  # it is no evidence against the edge
         return answers
 
     def result(self, x: Any, y: Any, condition_set: Any) -> WGCMResult:
@@ -114,7 +114,7 @@ class Engine:
         with single_thread():
             sample = self._everything.complete_in(xs + ys + zs)
             outcome = run_variant(sample, xs, ys, zs, floor, batch)
-            outcome = self._doubts.mark(outcome, sample, xs + ys, zs)
+            outcome = self._marks.mark(outcome, sample, xs + ys, zs)
         self.store.put(key, _answer(outcome))
         if outcome.determined and zs:
             self._warn_determined(outcome.determined, key[2])
@@ -194,7 +194,7 @@ def _without(frame: pd.DataFrame, aside: dict[int, Hashable]) -> pd.DataFrame:
 
 
 def _answer(outcome: Outcome) -> Answer:
-    return Answer(outcome.pvalue, outcome.reason, outcome.exact)
+    return Answer(outcome.pvalue, outcome.doubts, outcome.exact)
 
 
 def _ranks_by_content(columns: list[Column]) -> list[int]:

@@ -9,7 +9,7 @@ from .._data import Column, Grouping
 from .._options import Options
 from .._runtime import fingerprint
 
-REVISION = 2
+REVISION = 3
 """Of the p-values. A release that computes other ones for the same data and options raises it."""
 
 # Declared categories show in the columns' kinds, and the other two change no p-value.

@@ -1,6 +1,7 @@
 """Marks an outcome that the rows cannot carry: too few groups, or dependence that was not declared."""
 
 from .._data import Column, Sample, can_repeat, copies_per_row
+from .._doubts import Doubt
 from .._statistic import (
     NO_REJECTION,
     Outcome,
@@ -17,7 +18,7 @@ _CONVINCING = 3.5  # T, once the design effect is taken out; p is 0.0005
 Columns = tuple[int, ...]
 
 
-class Doubts:
+class RowMarks:
     """The columns are screened once, so that a test on independent rows pays for two look-ups."""
 
     def __init__(self, columns: list[Column]) -> None:
@@ -26,7 +27,7 @@ class Doubts:
 
     def mark(self, outcome: Outcome, sample: Sample, sides: Columns, zs: Columns) -> Outcome:
         """`sides` are the columns of X and Y, and `sample` the test's rows before any split."""
-        doubt = ""
+        doubt = None
         if outcome.driver and sample.grouping is not None:
             doubt = too_little_information(sample, outcome.given.sample, outcome.x, outcome.y)
         elif outcome.driver and outcome.pvalue <= NO_REJECTION:
@@ -36,40 +37,37 @@ class Doubts:
                 doubt = _of_neighbours(outcome)
         if not doubt:
             return outcome
-        return outcome._replace(reason=f"{doubt}. Also, {outcome.reason}" if outcome.reason else doubt)
+        return outcome._replace(doubts=(doubt, *outcome.doubts))
 
 
 def _explaining_effect(outcome: Outcome) -> float:
     """The least design effect that is worth naming. Dependent rows also look like misfit."""
-    return _HARMLESS if outcome.reason else max(_HARMLESS, (outcome.strength / _CONVINCING) ** 2)
+    return _HARMLESS if outcome.doubts else max(_HARMLESS, (outcome.strength / _CONVINCING) ** 2)
 
 
-def _of_copies(outcome: Outcome, sample: Sample, tested: Columns) -> str:
+def _of_copies(outcome: Outcome, sample: Sample, tested: Columns) -> Doubt | None:
     least = _explaining_effect(outcome)
     if (copies := copies_per_row(sample, tested, least)) < least:
-        return ""
-    return (
-        f"rows are repeated beyond chance, about {copies:.1f} times each, which could explain the "
-        "rejection; drop the copies, or pass groups= with what identifies the original row"
+        return None
+    return Doubt(
+        "copies",
+        f"rows are repeated beyond chance, about {copies:.1f} times each, which could explain the rejection",
     )
 
 
-def _of_neighbours(outcome: Outcome) -> str:
+def _of_neighbours(outcome: Outcome) -> Doubt | None:
     sample, x, y, weights = outcome.given.sample, outcome.x, outcome.y, outcome.weights
     assert weights is not None
     i, j, k = outcome.driver
     first = x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k]
     least = _explaining_effect(outcome)
     if most_serial_effect(first, y.rows[j]) < least:
-        return ""
+        return None
     # Memory shows best in the leading features, unless it is in the spread alone.
     if not any(
         are_alike(sample, x.rows[a], y.rows[b], (x.labels[a][0], y.labels[b][0])) for a, b in {(0, 0), (i, j)}
     ):
-        return ""
+        return None
     if serial_effect(sample, first, y.rows[j]) < least:
-        return ""
-    return (
-        "neighbouring rows depend on each other, which could explain the rejection; "
-        "pass time= for a series, or groups= for rows from the same site or person"
-    )
+        return None
+    return Doubt("neighbours", "neighbouring rows depend on each other, which could explain the rejection")

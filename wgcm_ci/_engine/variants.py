@@ -46,15 +46,15 @@ def _with_estimated_weights(sample: Sample, xs: Columns, ys: Columns, zs: Column
 
     if options.n_splits == 1:
         return on_split(0)
-    answers = [(outcome.pvalue, outcome.reason) for outcome in map(on_split, range(options.n_splits))]
+    answers = [(outcome.pvalue, outcome.doubts) for outcome in map(on_split, range(options.n_splits))]
     pvalues = np.array([pvalue for pvalue, _ in answers])
     if options.aggregation == "quantile":
         pvalue = quantile_aggregate(pvalues, options.gamma)
     else:
         pvalue = adaptive_aggregate(pvalues, options.gamma_min)
-    reasons = [reason for _, reason in answers if reason]
+    doubted = [doubts for _, doubts in answers if doubts]
     median = on_split(int(np.argsort(pvalues, kind="stable")[(len(pvalues) - 1) // 2]))
-    return median._replace(pvalue=pvalue, reason=reasons[0] if 4 * len(reasons) > len(answers) else "")
+    return median._replace(pvalue=pvalue, doubts=doubted[0] if 4 * len(doubted) > len(answers) else ())
 
 
 def _given(batch: Batch, sample: Sample, zs: Columns) -> Given:

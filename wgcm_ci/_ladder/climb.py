@@ -8,12 +8,15 @@ from collections.abc import Callable
 import numpy as np
 
 from .._data import Given
+from .._doubts import Doubt, Doubts
 from .._regression import Rung, first_rung, next_rung
 from .._statistic import NO_REJECTION, Label, Outcome, Residuals, Weights, evaluate, too_few_rows
 from .misfit import could_explain
 from .residuals import residuals_of
 
-_MISFIT = "the regressions miss structure in Z that X and Y share, which could explain the rejection"
+_MISFIT = Doubt(
+    "misfit", "the regressions miss structure in Z that X and Y share, which could explain the rejection"
+)
 
 # "levels hard" and "levels more" name the benchmark that sets a value.
 _FIRST_ALARM = 0.08  # how often good fits raise the alarm where the next rung is cheap; levels hard
@@ -63,7 +66,7 @@ def climb(
         if rung.exact or _is_settled(tried, below, rung, top):
             return _weakest(tried, too_few_rows(outcome))
         if (higher := next_rung(given, rung)) is None:
-            return _weakest(tried, _MISFIT)
+            return _weakest(tried, (_MISFIT,))
         raised[label] = higher
         waiting = {other: higher} if raised.get(other, first) is first and not higher.hides_misfit else {}
         if higher.exact:  # which costs next to nothing
@@ -72,9 +75,9 @@ def climb(
             top, below = higher, len(tried)
 
 
-def _weakest(tried: list[Outcome], reason: str) -> Outcome:
+def _weakest(tried: list[Outcome], doubts: Doubts) -> Outcome:
     outcome = max(tried, key=lambda each: each.pvalue)
-    return outcome._replace(reason=reason) if reason else outcome
+    return outcome._replace(doubts=doubts) if doubts else outcome
 
 
 def _is_settled(tried: list[Outcome], below: int, lower: Rung, top: Rung) -> bool:
@@ -108,4 +111,6 @@ def _nothing_left(given: Given, rung: str, x: Residuals, y: Residuals, empty: tu
         reason = f"{names} is constant on the rows tested"
     else:
         reason = f"{names} is a function of Z, so nothing is left to test"
-    return Outcome(1.0, True, np.zeros((0, 0, 0)), (), given, rung, x, y, None, reason)
+    return Outcome(
+        1.0, True, np.zeros((0, 0, 0)), (), given, rung, x, y, None, (Doubt("determined", reason),)
+    )

@@ -1,11 +1,12 @@
 """What a computation runs on: memory, files, threads, workers and BLAS. It knows no statistics."""
 
+from .answer import Answer, Key, pair_key
 from .cache import Cache, CacheInfo
 from .compiled import compiled
 from .files import write_atomically
 from .linalg import combine, inner, orthonormalise, unit_rows, whitener
 from .progress import Progress
-from .protocol import Answer, Key, SearchTest, pair_key
+from .protocol import SearchTest
 from .store import Store, fingerprint
 from .threads import single_thread
 from .workers import Pool

@@ -3,25 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from .store import Store
-
-Key = tuple[tuple[int, ...], tuple[int, ...], tuple[int, ...]]
-"""The columns of X, of Y and of Z, each sorted, with X's not after Y's."""
-
-
-class Answer(NamedTuple):
-    """What a search needs of one test."""
-
-    pvalue: float
-    reason: str = ""
-    """Why the test is unreliable; empty if it is reliable."""
-    exact: bool = True
-    """False if `pvalue` is only an upper bound."""
+from .answer import Answer
+from .store import Store
 
 
 class SearchTest(Protocol):
@@ -40,7 +27,3 @@ class SearchTest(Protocol):
 
     def on_rows(self, rows: np.ndarray) -> SearchTest:
         """The same test on some of the rows, with no warnings and no file."""
-
-
-def pair_key(x: int, y: int, given: Sequence[int]) -> Key:
-    return (min(x, y),), (max(x, y),), tuple(sorted(given))

@@ -19,13 +19,15 @@ from typing import Any
 
 import numpy as np
 
+from .._doubts import CAUSES, Doubt, doubts_of_text
 from .._warnings import warn
+from .answer import Answer, Key
 from .files import write_atomically
-from .protocol import Answer, Key
 
 FORMAT = "wgcm-ci test results"
-VERSION = 2
-"""Version 2 lists the revisions of the p-values. Version 1 has no list, and stands for revision 1 alone."""
+VERSION = 3
+"""Version 3 holds an answer's doubts as a list, where the others hold text. Version 1 does not list the
+revisions of the p-values, and stands for revision 1 alone."""
 
 _SHORTEST_DELAY = 0.1  # seconds from a new answer to the next save
 _WORK_PER_SAVE = 50  # a large file is saved less often, so that saving takes about 2% of a run
@@ -167,12 +169,13 @@ class _File:
 
     def _write(self) -> None:
         rows = [
-            (*key, float(answer.pvalue), answer.reason, bool(answer.exact))
+            (*key, float(answer.pvalue), answer.doubts or "", bool(answer.exact))
             for key, answer in self._answers.copy().items()
         ]
         revisions = sorted(self.revisions | {self._revision})
         # The oldest version that can say it, so that a test which has not changed keeps its file as it was.
-        version = {"version": 1} if revisions == [1] else {"version": VERSION, "revisions": revisions}
+        number = VERSION if any(row[4] for row in rows) else 1 if revisions == [1] else 2
+        version = {"version": 1} if number == 1 else {"version": number, "revisions": revisions}
         document = {"format": FORMAT, **version, "fingerprint": self._fingerprint, "answers": rows}
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -206,7 +209,7 @@ def _parse(content: bytes, fingerprint: str) -> tuple[list[tuple[Key, Answer]], 
         raise ValueError("is damaged, or is not a cache of wgcm-ci") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError("is not a cache of wgcm-ci")
-    if document.get("version") not in (1, VERSION):
+    if document.get("version") not in range(1, VERSION + 1):
         raise ValueError(
             f"has format version {document.get('version')!r}, and this release reads up to {VERSION}"
         )
@@ -218,11 +221,24 @@ def _parse(content: bytes, fingerprint: str) -> tuple[list[tuple[Key, Answer]], 
         raise ValueError("is damaged")
     if not isinstance(rows, list) or not all(map(_is_answer, rows)):
         raise ValueError("is damaged")
-    return [((tuple(xs), tuple(ys), tuple(zs)), Answer(*answer)) for xs, ys, zs, *answer in rows], revisions
+    return [((tuple(xs), tuple(ys), tuple(zs)), _answer(*rest)) for xs, ys, zs, *rest in rows], revisions
+
+
+def _answer(pvalue: float, doubts: str | list[list[str]], exact: bool) -> Answer:
+    typed = doubts_of_text(doubts) if isinstance(doubts, str) else tuple(Doubt(*each) for each in doubts)
+    return Answer(pvalue, typed, exact)
+
+
+def _is_doubt(entry: Any) -> bool:
+    match entry:
+        case [str(cause), str(), str()]:
+            return cause in CAUSES
+    return False
 
 
 def _is_answer(row: Any) -> bool:
     match row:
-        case [list(xs), list(ys), list(zs), float(pvalue), str(), bool()]:
-            return 0 <= pvalue <= 1 and all(type(column) is int for column in xs + ys + zs)
+        case [list(xs), list(ys), list(zs), float(pvalue), (str() | list()) as doubts, bool()]:
+            is_worded = isinstance(doubts, str) or all(map(_is_doubt, doubts))
+            return is_worded and 0 <= pvalue <= 1 and all(type(column) is int for column in xs + ys + zs)
     return False

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data import Given
+from .._doubts import Doubt, Doubts, worded
 from .features import Residuals
 from .weights import Weights
 
@@ -26,9 +27,13 @@ class Outcome(NamedTuple):
     x: Residuals
     y: Residuals
     weights: Weights | None
-    reason: str = ""
+    doubts: Doubts = ()
     inflation: float = 1.0
     """The variance of the driver's sum, over what independent rows would give."""
+
+    @property
+    def reason(self) -> str:
+        return worded(self.doubts)
 
     @property
     def strength(self) -> float:
@@ -40,17 +45,18 @@ class Outcome(NamedTuple):
         return self.x.determined + self.y.determined
 
 
-def too_few_rows(outcome: Outcome) -> str:
+def too_few_rows(outcome: Outcome) -> Doubts:
     x, y, (i, j, _) = outcome.x, outcome.y, outcome.driver
     rows = outcome.given.sample.size
     spare = rows - max(len(outcome.given.zs), round(rows * max(x.leverage[i], y.leverage[j])))
     if spare < _FEWEST_SPARE_ROWS:
         left = f"{spare} are left after the regressions" if spare > 1 else "the regressions use them up"
-        return f"too few rows for the normal approximation: {left}"
+        return (Doubt("few rows", f"too few rows for the normal approximation: {left}"),)
     for side, k in ((x, i), (y, j)):
         if outcome.pvalue > NO_REJECTION:
             k = int(side.support.argmax())
         if side.support[k] < _LEAST_SUPPORT:
             name = outcome.given.sample.columns[side.labels[k][0]].name
-            return f"too few rows for the normal approximation: a handful carry the variation in {name!r}"
-    return ""
+            detail = f"too few rows for the normal approximation: a handful carry the variation in {name!r}"
+            return (Doubt("few rows", detail),)
+    return ()

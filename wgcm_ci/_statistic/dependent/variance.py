@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import chdtri, ndtri, stdtr
 
 from ..._data import FEWEST_GROUPS, Given, Sample
+from ..._doubts import Doubt
 from ..features import Residuals
 from ..weights import Weights
 from .spectrum import Spectrum, make_spectrum
@@ -98,36 +99,31 @@ def _first_factors(
             yield j, part, row * own
 
 
-def too_little_information(whole: Sample, tested: Sample, x: Residuals, y: Residuals) -> str:
-    """Why the groups or the series cannot carry a test, or "". The residuals are on `tested`."""
+def too_little_information(whole: Sample, tested: Sample, x: Residuals, y: Residuals) -> Doubt | None:
+    """Why the groups or the series cannot carry a test, if so. The residuals are on `tested`."""
     grouping, count = whole.grouping, len(_spectrum(whole).starts)
     assert grouping is not None
     if grouping.by_group:
         if (effective := grouping.effective_groups) >= FEWEST_GROUPS:
-            return ""
+            return None
         worth = f", so unequal that they are worth {int(effective)}" if count >= FEWEST_GROUPS else ""
-        return (
-            f"too few groups: {count}{worth}, where groups= needs {FEWEST_GROUPS}; "
-            "bring more, or drop groups= and condition on the group as a category"
-        )
+        return Doubt("few groups", f"too few groups: {count}{worth}, where the test needs {FEWEST_GROUPS}")
     if count < FEWEST_GROUPS:
-        return (
-            f"too few times: {count}, where time= needs {FEWEST_GROUPS}; if the same people or sites were "
-            "measured each time, pass those as groups=, or else condition on the time as a category"
-        )
+        return Doubt("few times", f"too few times: {count}, where the test needs {FEWEST_GROUPS}")
     effect = _spectrum(tested).design_effect(x.rows, y.rows)
     if _effect_of_means(tested, x, y) > _MOST_BETWEEN * effect:
-        return (
+        return Doubt(
+            "few groups",
             "the series differ in their means, and there are too few to allow for that: fewer than "
-            f"{FEWEST_GROUPS} equal ones; condition on the group as a category too, or bring more"
+            f"{FEWEST_GROUPS} equal ones",
         )
     if effect > _MEMORY and whole.size / effect < _FEWEST_EFFECTIVE_ROWS:
-        return (
+        return Doubt(
+            "memory",
             f"the memory is too long for the series: its {whole.size:,} rows are worth about "
-            f"{whole.size / effect:.0f} independent ones; bring a longer series, remove trends, or test "
-            "the changes from one time to the next"
+            f"{whole.size / effect:.0f} independent ones",
         )
-    return ""
+    return None
 
 
 def _effect_of_means(sample: Sample, x: Residuals, y: Residuals) -> float:
