@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ._analysis import Comparison, Explanation, check, compare, explain, strengths
     from ._drawing import draw, draw_comparison, draw_significance, draw_test
+    from ._effects import effect
     from ._graph import from_causallearn, to_causallearn
     from ._io import read_graph, read_table, write_graph
     from ._knowledge import Knowledge
     from ._orientation import to_dag
     from ._report import report
     from ._search import bootstrap, fci, hybrid, neighbours, pc, skeleton
+    from ._time import collapse
 
 __all__ = [
     "Comparison",
@@ -21,11 +23,13 @@ __all__ = [
     "Knowledge",
     "bootstrap",
     "check",
+    "collapse",
     "compare",
     "draw",
     "draw_comparison",
     "draw_significance",
     "draw_test",
+    "effect",
     "explain",
     "fci",
     "from_causallearn",
@@ -46,12 +50,14 @@ __all__ = [
 _FOLDERS = {
     "_analysis": ["Comparison", "Explanation", "check", "compare", "explain", "strengths"],
     "_drawing": ["draw", "draw_comparison", "draw_significance", "draw_test"],
+    "_effects": ["effect"],
     "_graph": ["from_causallearn", "to_causallearn"],
     "_io": ["read_graph", "read_table", "write_graph"],
     "_knowledge": ["Knowledge"],
     "_orientation": ["to_dag"],
     "_report": ["report"],
     "_search": ["bootstrap", "fci", "hybrid", "neighbours", "pc", "skeleton"],
+    "_time": ["collapse"],
 }
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from ._data import FEWEST_ROWS, TooFewRowsError, as_frame, check_distinct, position_of, warn_of_constants
 from ._doubts import CAUSES, Doubt, Doubts, Interface, doubts_of_text, worded
-from ._engine import Engine, make_engine
+from ._engine import Engine, make_engine, sorted_rows
 from ._options import as_tuple, check_count, check_share
 from ._relation import Line, Outline, Relation, relate
 from ._runtime import (
@@ -13,6 +13,7 @@ from ._runtime import (
     Progress,
     SearchTest,
     Store,
+    compiled,
     fingerprint,
     pair_key,
     single_thread,

@@ -24,9 +24,9 @@ CAUSES = {  # the most serious first
     ),
     "few groups": Cause(
         "There are too few independent groups",
-        "condition on the group as a category: pass its column's values as groups=, so that the column "
-        "stays a variable, and list it in categorical=",
-        "condition on the group as a category: name its column in --categorical as well as in --groups",
+        "bring more groups, or condition on the group too: pass its column's values as groups=, so that "
+        "the column stays a variable, and list it in categorical=",
+        "bring more groups, or condition on the group too: add --tiers GROUP '*' with its column's name",
         hides=True,
     ),
     "few times": Cause(

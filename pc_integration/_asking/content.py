@@ -1,9 +1,14 @@
-"""Columns by what they hold, whatever their names, positions and units."""
+"""Rows and columns by what they hold, whatever their names, positions and units."""
 
 import numpy as np
 import pandas as pd
 
-from wgcm_ci._border import fingerprint
+from wgcm_ci._border import fingerprint, sorted_rows
+
+
+def rows_by_content(table: pd.DataFrame) -> np.ndarray:
+    """The rows' positions, sorted by what the rows hold, for a table that our own test has not typed."""
+    return sorted_rows((column, column.dtype.kind in "iuf") for _, column in table.items())
 
 
 def content_order(table: pd.DataFrame) -> list[int]:

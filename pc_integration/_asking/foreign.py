@@ -13,11 +13,12 @@ from causallearn.utils import cit
 
 from wgcm_ci._border import Answer, Store, fingerprint, single_thread, warn_of_constants
 
+from .content import rows_by_content
 from .foreign_input import BUILT_IN_OPTIONS, ON_DATA, as_matrix, read_options, warn_of_grouping
 
 READ_THE_DATA = (cit.FisherZ, cit.MV_FisherZ, cit.Chisq_or_Gsq, cit.KCI, cit.FastKCI, cit.RCIT)
 _DRAW_NOTHING = (cit.FisherZ, cit.MV_FisherZ, cit.Chisq_or_Gsq, cit.D_Separation)
-_REVISIONS = {"fastkci": 2}  # its first p-values ignored the seed
+_REVISIONS = {"fastkci": 3, "kci": 2, "rcit": 2}  # their p-values follow the order of the rows
 _REMEDY = "Look in those columns for copies, near-constant values or many missing ones, or use test='wgcm'."
 
 
@@ -65,11 +66,12 @@ class ForeignTest:
             own, seed = read_options(name, options, labels)
         matrix = as_matrix(table, name)
         make = registered or partial(cit.CIT, method=name)
-        # Rounding and random draws follow the columns' positions, so these tests get them in the order of
-        # their content. An oracle, or a user's test, may attach a meaning to the positions.
+        # Rounding and random draws follow the positions of rows and columns, so these tests get both in the
+        # order of their content. An oracle, or a user's test, may attach a meaning to the positions.
         order = order if name in ON_DATA else sorted(order)
+        rows = rows_by_content(table) if name in ON_DATA else slice(None)
         with np.errstate(invalid="ignore", divide="ignore"), single_thread():  # a constant's correlations
-            test = make(matrix[:, order], **own)
+            test = make(matrix[rows][:, order], **own)
         if registered is None:  # else it is a subset's test, and the table's has warned
             warn_of_grouping(test, own)
         identity = "" if cache_path is None else fingerprint(matrix, name, str(seed), _describe(own))

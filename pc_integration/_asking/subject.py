@@ -11,7 +11,7 @@ from causallearn.utils import cit
 from wgcm_ci import WGCM
 from wgcm_ci._border import SearchTest, Sketch, as_frame, check_distinct, engine_of
 
-from .content import content_order, same_content
+from .content import content_order, rows_by_content, same_content
 from .foreign import READ_THE_DATA, ForeignTest
 from .foreign_input import BUILT_IN_OPTIONS, ON_DATA, warn_of_measurements
 
@@ -33,13 +33,16 @@ class Subject(NamedTuple):
     labels: list[Hashable]
     columns: list[int]
     """The position in the table of each node."""
-    rows: int
+    order: np.ndarray
+    """The rows' positions, sorted by content."""
     sketch: Sketch | None
     """By node. None if the test may not be reading the table, as an oracle does not."""
 
     def on_rows(self, rows: np.ndarray) -> Self:
-        sketch = None if self.sketch is None else self.sketch.on_rows(rows)
-        return self._replace(test=self.test.on_rows(rows), rows=len(rows), sketch=sketch)
+        """`rows` are positions in the table, in increasing order."""
+        places = np.argsort(self.order)[rows]
+        sketch = None if self.sketch is None else self.sketch.on_rows(np.sort(places))
+        return self._replace(test=self.test.on_rows(rows), order=np.argsort(places), sketch=sketch)
 
 
 def make_subject(
@@ -55,13 +58,15 @@ def make_subject(
         table = engine_of(test).variables_of(as_frame(data)) if isinstance(test, WGCM) else as_frame(data)
         if isinstance(test, cit.CIT_Base):
             _check_instance(table, test, [*options] if cache_path is None else [*options, "cache_path"])
-    labels, order = table.columns.tolist(), content_order(table)
+    labels = table.columns.tolist()
     check_distinct(map(str, labels), "data")  # files keep labels as text, so 1 and "1" count as the same
     if isinstance(test, WGCM):
         engine = engine_of(test)
-        return Subject(
-            engine, labels, order, len(table), Sketch.of_columns([engine.columns[j] for j in order])
-        )
+        order = content_order(table.iloc[engine.order])
+        sketch = Sketch.of_columns([engine.sorted_columns[j] for j in order]).on_rows(engine.order)
+        return Subject(engine, labels, order, engine.order, sketch)
+    rows = rows_by_content(table)
+    order = content_order(table.iloc[rows])
     if isinstance(test, str):
         foreign = ForeignTest.named(test, table, order, cache_path, options)
         warn_of_measurements(test, table)
@@ -69,8 +74,8 @@ def make_subject(
         foreign = ForeignTest(test, labels)
     foreign.warn_of_constants()
     reads_table = test in ON_DATA if isinstance(test, str) else type(test) in READ_THE_DATA
-    sketch = Sketch.of_frame(table.iloc[:, order]) if reads_table else None
-    return Subject(foreign, labels, order, len(table), sketch)
+    sketch = Sketch.of_frame(table.iloc[rows, order]) if reads_table else None
+    return Subject(foreign, labels, order, rows, sketch)
 
 
 def _refuse_causal_learns_keywords(options: dict[str, Any]) -> None:

@@ -61,7 +61,7 @@ def bootstrap(
     """
     _check_arguments(algorithm, n_resamples, random_state, test, test_options)
     plan = make_plan(ALGORITHMS[algorithm], data, alpha, test, max_depth, knowledge, colliders, test_options)
-    made, labels, rows = plan.subject.test, plan.subject.labels, plan.subject.rows
+    made, labels, rows = plan.subject.test, plan.subject.labels, len(plan.subject.order)
     job = plan, _subset_size(rows, check_share("fraction", fraction))
     seeds = np.random.SeedSequence(random_state).spawn(n_resamples)
     counts: Counter[tuple[int, int, str]] = Counter()
@@ -82,8 +82,9 @@ def bootstrap(
 def _search_subset(job: tuple[Plan, int], seed: np.random.SeedSequence) -> set[tuple[int, int, str]]:
     """What one search adds to the counts: the columns of an arc, and the name of a share."""
     plan, size = job
-    labels, rows = plan.subject.labels, plan.subject.rows
-    chosen = _draw(rows, size, plan.subject.test.units, np.random.default_rng(seed))
+    labels, order, units = plan.subject.labels, plan.subject.order, plan.subject.test.units
+    rows, generator = len(order), np.random.default_rng(seed)
+    chosen = np.sort(order[_draw(rows, size, None if units is None else units[order], generator)])
     part = plan.subject.on_rows(chosen)
     try:
         graph = run(replace(plan, subject=part), Pool(part.test), Progress(False, "test"))

@@ -36,7 +36,7 @@ def test_cit_gives_the_named_variant(data, name):
     assert test.method == name
     pvalue = test(np.int64(0), 3, (np.int64(2),))
     assert type(pvalue) is float
-    assert pvalue == expected.pvalue
+    assert pvalue == pytest.approx(expected.pvalue, rel=1e-12)  # the sums run over the rows in another order
 
 
 @pytest.mark.parametrize("name", NAMES)

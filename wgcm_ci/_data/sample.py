@@ -27,7 +27,10 @@ class TooFewRowsError(ValueError):
 
 
 class Sample:
-    """Some rows of the table: all, those complete in some columns, or one side of a split."""
+    """Some rows of the table: all, those complete in some columns, or one side of a split.
+
+    `rows` are their positions in the user's table. They come in the order of their content.
+    """
 
     def __init__(
         self,
@@ -84,7 +87,8 @@ class Sample:
             return self
 
         def complete() -> np.ndarray:
-            return np.flatnonzero(~np.any([np.isnan(self.columns[j].values) for j in gaps], axis=0))
+            is_missing = np.any([np.isnan(self.columns[j].values) for j in gaps], axis=0)
+            return np.flatnonzero(~is_missing[self.rows])
 
         rows = self.cache.get(("complete", gaps), complete)
         if len(rows) < FEWEST_ROWS:
@@ -94,6 +98,11 @@ class Sample:
                 f"and a test needs at least {FEWEST_ROWS}. Drop a column, or fill in its missing values."
             )
         return self._part(("complete", gaps), rows)
+
+    def sorted_by(self, zs: tuple[int, ...]) -> Sample:
+        """The same rows by their values in Z, so that a split depends on no column outside the test."""
+        keys = [np.abs(self.variable(j).values).round(9) for j in zs]
+        return self._part((self.key, "sorted", zs), self.cached(("sorted", zs), lambda: np.lexsort(keys)))
 
     def split(self, number: int) -> tuple[Sample, Sample]:
         """The rows that estimate a weight, and the rows that test with it."""

@@ -12,7 +12,6 @@ import pandas as pd
 
 from .._data import (
     CONSEQUENCE,
-    Column,
     Given,
     Grouping,
     Sample,
@@ -27,6 +26,7 @@ from .._result import WGCMResult
 from .._runtime import Answer, Cache, Key, Store, pair_key, single_thread
 from .._statistic import Outcome
 from .._warnings import listed, warn
+from .content import as_if_sorted, column_ranks, in_order, row_order
 from .identity import REVISION, identity_of
 from .results import to_result
 from .row_marks import RowMarks
@@ -53,13 +53,17 @@ class Engine:
         self.labels: list[Hashable] = frame.columns.tolist()
         with single_thread():
             self.columns = read_columns(frame, options.categorical)
+            self.order = order = row_order(self.columns, grouping)
+            """The rows' positions in the order in which every test takes them."""
+            self.sorted_columns = as_if_sorted(self.columns, frame, order)
             self._marks = RowMarks(self.columns)
+            self._rank = column_ranks(self.sorted_columns, order)
         self.cache = Cache(options.memory_budget)
         identity = "" if cache_path is None else identity_of(self.columns, options, grouping)
         self.store = Store(cache_path, identity, REVISION)
-        self._rank = _ranks_by_content(self.columns)
-        self._everything = Sample(self.columns, options, self.cache, (), np.arange(len(frame)), grouping)
-        self.units = self._everything.units()
+        ordered = grouping and in_order(grouping, order)
+        self._everything = Sample(self.sorted_columns, options, self.cache, (), order, ordered)
+        self.units = None if (units := self._everything.units()) is None else units[np.argsort(order)]
         self.users_labels = self.labels.copy()
         for j, label in sorted(self.aside.items()):
             self.users_labels.insert(j, label)
@@ -195,10 +199,3 @@ def _without(frame: pd.DataFrame, aside: dict[int, Hashable]) -> pd.DataFrame:
 
 def _answer(outcome: Outcome) -> Answer:
     return Answer(outcome.pvalue, outcome.doubts, outcome.exact)
-
-
-def _ranks_by_content(columns: list[Column]) -> list[int]:
-    """An order of the columns that ignores their names, positions and units, so that p-values do too."""
-    probe = np.random.default_rng(0).standard_normal(len(columns[0].values))
-    scores = [abs(np.sum(np.nan_to_num(column.values) * probe)) for column in columns]
-    return np.argsort(np.argsort(scores, kind="stable")).tolist()

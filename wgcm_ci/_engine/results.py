@@ -45,4 +45,4 @@ def residual_products(outcome: Outcome) -> pd.Series:
     if outcome.driver:
         x, y = outcome.x.rows[outcome.driver[0]], outcome.y.rows[outcome.driver[1]]
         products = x * y / (x.std() * y.std())
-    return pd.Series(products, index=pd.Index(rows.copy(), name="row"), name="residual product")
+    return pd.Series(products, index=pd.Index(rows.copy(), name="row"), name="residual product").sort_index()

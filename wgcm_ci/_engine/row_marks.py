@@ -1,5 +1,7 @@
 """Marks an outcome that the rows cannot carry: too few groups, or dependence that was not declared."""
 
+import numpy as np
+
 from .._data import Column, Sample, can_repeat, copies_per_row
 from .._doubts import Doubt
 from .._statistic import (
@@ -22,6 +24,7 @@ class RowMarks:
     """The columns are screened once, so that a test on independent rows pays for two look-ups."""
 
     def __init__(self, columns: list[Column]) -> None:
+        self._columns = columns
         self._distinct = {j for j, column in enumerate(columns) if not can_repeat(column)}
         self._serial = {j for j, column in enumerate(columns) if may_be_serial(column)}
 
@@ -34,7 +37,7 @@ class RowMarks:
             if self._distinct.isdisjoint(sides + zs):
                 doubt = _of_copies(outcome, sample, sides + zs)
             if not doubt and not self._serial.isdisjoint(sides):
-                doubt = _of_neighbours(outcome)
+                doubt = _of_neighbours(outcome, self._columns)
         if not doubt:
             return outcome
         return outcome._replace(doubts=(doubt, *outcome.doubts))
@@ -55,19 +58,24 @@ def _of_copies(outcome: Outcome, sample: Sample, tested: Columns) -> Doubt | Non
     )
 
 
-def _of_neighbours(outcome: Outcome) -> Doubt | None:
-    sample, x, y, weights = outcome.given.sample, outcome.x, outcome.y, outcome.weights
+def _of_neighbours(outcome: Outcome, columns: list[Column]) -> Doubt | None:
+    """The tests take the rows in the order of their content, so this first puts them back in the user's."""
+    tested, x, y, weights = outcome.given.sample, outcome.x, outcome.y, outcome.weights
+    back = tested.cached("as given", lambda: np.argsort(tested.rows))
+    sample = Sample(columns, tested.options, tested.cache, (tested.key, "as given"), tested.rows[back])
     assert weights is not None
     i, j, k = outcome.driver
-    first = x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k]
+    first = (x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k])[back]
+    second = y.rows[j][back]
     least = _explaining_effect(outcome)
-    if most_serial_effect(first, y.rows[j]) < least:
+    if most_serial_effect(first, second) < least:
         return None
     # Memory shows best in the leading features, unless it is in the spread alone.
     if not any(
-        are_alike(sample, x.rows[a], y.rows[b], (x.labels[a][0], y.labels[b][0])) for a, b in {(0, 0), (i, j)}
+        are_alike(sample, x.rows[a][back], y.rows[b][back], (x.labels[a][0], y.labels[b][0]))
+        for a, b in {(0, 0), (i, j)}
     ):
         return None
-    if serial_effect(sample, first, y.rows[j]) < least:
+    if serial_effect(sample, first, second) < least:
         return None
     return Doubt("neighbours", "neighbouring rows depend on each other, which could explain the rejection")

@@ -34,7 +34,7 @@ def _with_estimated_weights(sample: Sample, xs: Columns, ys: Columns, zs: Column
     options = sample.options
 
     def on_split(number: int) -> Outcome:
-        auxiliary, main = sample.split(number)
+        auxiliary, main = sample.sorted_by(zs).split(number)
         if min(auxiliary.size, main.size) < _FEWEST_SPLIT_ROWS:
             raise ValueError(
                 f"est_fraction={options.est_fraction} splits the rows into {auxiliary.size} and "

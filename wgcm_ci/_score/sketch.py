@@ -15,12 +15,12 @@ _MOST_ROWS = 2000  # enough to see a partial correlation of 0.1; weaker edges ar
 
 
 class Sketch:
-    """Columns go by their position in `values`."""
+    """Columns go by their position in `values`. The rows come in an order as good as random."""
 
     def __init__(self, values: list[np.ndarray], kinds: list[str]) -> None:
         self._values, self._kinds = values, kinds
         self._gaps = {j: gaps for j, column in enumerate(values) if (gaps := np.isnan(column)).any()}
-        self._sample = np.sort(np.random.default_rng(0).permutation(len(values[0]))[:_MOST_ROWS])
+        self._sample = slice(_MOST_ROWS)
         self._terms: dict[int, Terms] = {}
 
     @classmethod

@@ -11,6 +11,7 @@ from causallearn.utils import cit
 from pc_integration import pc
 from tests import SAMPLES
 from tests.pc_integration.search.test_invariance import everything
+from wgcm_ci._doubts import Doubt
 from wgcm_ci._engine import Engine
 from wgcm_ci._runtime import Answer, Store, fingerprint
 
@@ -108,7 +109,7 @@ def test_another_table_or_test_is_refused(test, table, path):
     [
         (lambda content: content[:-20], "is damaged"),
         (lambda content: content.replace(b"true]", b"3]"), "is damaged"),
-        (lambda content: content.replace(b'"version":1', b'"version":3'), "version 3"),
+        (lambda content: content.replace(b'"version":1', b'"version":4'), "version 4"),
         (lambda content: content.replace(b'"version":1', b'"version":2'), "is damaged"),
         (lambda content: b'{"data_hash": "0"}', "not a cache"),
         (lambda content: b"\x80\x04\xff", "not a cache"),
@@ -148,4 +149,6 @@ def test_a_version_1_file_is_read(path):
     store = Store(path, fingerprint(np.arange(6.0).reshape(3, 2), "sample"))
     assert store.get(((0,), (1,), ())) == Answer(0.25)
     assert store.get(((0,), (2,), (1, 3))) is None
-    assert store.get(((0,), (2,), (1, 3)), floor=0.01) == Answer(0.001, "too few rows", exact=False)
+    assert store.get(((0,), (2,), (1, 3)), floor=0.01) == Answer(
+        0.001, (Doubt("few rows", "too few rows"),), exact=False
+    )

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.scenarios import additive, structural_model
-from pc_integration import fci, pc
+from pc_integration import bootstrap, fci, hybrid, pc
 from wgcm_ci import WGCM
 
 pytestmark = pytest.mark.filterwarnings("ignore::wgcm_ci.WGCMWarning")
@@ -82,3 +82,28 @@ def test_the_callers_table_is_left_alone(table):
     data.flags.writeable = False
     assert pc(data).number_of_edges() == pc(table).number_of_edges()
     assert np.array_equal(data, table)
+
+
+def messy(seed):
+    """Ties, categories of equal size, and gaps: all that makes a regression look at the order of rows."""
+    table = pd.DataFrame(structural_model(additive, seed, rows=120, nodes=6, edges=9)[0]).round(1)
+    table[0] = pd.qcut(table[0].rank(method="first"), 3, labels=list("abc")).astype(str)
+    table[1] = table[1].mask(table.index % 9 == 0)
+    return table.rename(columns=str)
+
+
+@settings(derandomize=True, deadline=None, max_examples=8, database=None)
+@given(st.integers(0, 10**6), st.sampled_from([pc, fci, hybrid]), st.sampled_from(["extended", "est"]))
+def test_row_order(seed, search, variant):
+    def arcs(table):
+        graph = search(table, 0.2, variant=variant)
+        return {(u, v): arc | {"reliable": None} for u, v, arc in graph.edges(data=True)}
+
+    table = messy(seed)
+    assert arcs(table.sort_values("3").iloc[::-1, ::-1]) == arcs(table)
+
+
+def test_row_order_in_a_bootstrap_and_with_another_test(table):
+    table, shuffled = table.iloc[:, :4], table.iloc[:, :4].sample(frac=1, random_state=0)
+    assert everything(pc(shuffled, test="rcit")) == everything(pc(table, test="rcit"))
+    assert everything(bootstrap(shuffled, n_resamples=3)) == everything(bootstrap(table, n_resamples=3))

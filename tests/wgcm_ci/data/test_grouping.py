@@ -140,9 +140,13 @@ def test_bootstrap_draws_whole_groups(sites, monkeypatch):
 
 
 def test_folds_keep_groups_and_stretches_together(sites, days):
-    folds = WGCM(sites, groups="site_id")._engine.given([0], []).sample.folds(3)
+    def folds_of(test):
+        sample = test._engine.given([0], []).sample
+        return sample.folds(3)[np.argsort(sample.rows)]
+
+    folds = folds_of(WGCM(sites, groups="site_id"))
     assert pd.Series(folds).groupby(sites["site_id"]).nunique().max() == 1
-    folds = WGCM(days, time="day")._engine.given([0], []).sample.folds(3)
+    folds = folds_of(WGCM(days, time="day"))
     assert set(folds) == {0, 1, 2}
     assert np.count_nonzero(np.diff(folds)) < 20
 
