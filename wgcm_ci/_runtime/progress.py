@@ -1,5 +1,6 @@
 """A progress bar on stderr that stays out of sight until a run gets long."""
 
+import sys
 import time
 from collections.abc import Iterable, Iterator
 from typing import Any, Self
@@ -9,12 +10,22 @@ from tqdm.auto import tqdm
 _PATIENCE = 2.0  # seconds
 
 
+def _is_watched() -> bool:
+    """In a terminal or a notebook. In a file or a pipe, each redrawing of a bar would stay."""
+    if sys.stderr is None or getattr(sys.stderr, "closed", False):
+        return False
+    in_notebook = type(sys.stderr).__module__.startswith(("ipykernel", "marimo"))
+    return in_notebook or bool(getattr(sys.stderr, "isatty", bool)())
+
+
 class Progress:
-    """One bar for all the stages of a run. `show` is True, False, or None for long runs only."""
+    """One bar for all the stages of a run. `show` is True, False, or None for long runs that are watched."""
 
     def __init__(self, show: bool | None, unit: str) -> None:
         if show not in (None, True, False):
             raise TypeError(f"progress must be True, False or None, not {show!r}.")
+        if show is None and not _is_watched():
+            show = False
         self._due = time.monotonic() + {None: _PATIENCE, True: 0.0, False: float("inf")}[show]
         self._unit = unit
         self._bar: Any = None
