@@ -8,6 +8,7 @@ from .orders import fit_order, joint_order
 from .precision import CLOSE_FIT, precision_of
 from .repeats import can_repeat, copies_per_row
 from .sample import Given, Sample, TooFewRowsError
+from .suspects import suspicions, warn_of_suspects
 from .table import as_frame, check_distinct, side_by_side
 from .ties import row_keys, share_of_ties
 from .variable import Variable, indicators, kurtosis, make_variable, squash

@@ -36,7 +36,10 @@ class Column:
 
 def read_columns(frame: pd.DataFrame, categorical: Sequence[Hashable]) -> list[Column]:
     if len(frame) < FEWEST_ROWS:
-        raise ValueError(f"Too few rows: the data has {len(frame)}, and a test needs at least {FEWEST_ROWS}.")
+        raise ValueError(
+            f"Too few rows: the data has {len(frame)}, and a test needs at least {FEWEST_ROWS}. If a column "
+            "counts the cases of each row, name it in --counts (in Python, in read_table's counts=)."
+        )
     names = frame.columns.tolist()
     declared = {position_of(column, names, "categorical", names_first=True) for column in categorical}
     return [_read(name, series, j in declared) for j, (name, series) in enumerate(frame.items())]

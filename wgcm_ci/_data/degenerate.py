@@ -7,6 +7,7 @@ import numpy as np
 from .._runtime import unit_rows, whitener
 from .._warnings import listed, warn
 from .columns import Column
+from .suspects import warn_of_suspects
 
 CONSEQUENCE = (
     "Given those, it seems independent of everything, so a graph can lose its edges. Consider dropping it."
@@ -20,6 +21,9 @@ _ROUNDING = 1e-6  # share of the variance
 def check_table(columns: list[Column], nan_policy: str) -> set[int]:
     """Warn, and return the columns that were named as functions of others."""
     _check_missing(columns, nan_policy)
+    warn_of_suspects(
+        {c.name: c.source for c in columns}, [c.name for c in columns if c.kind == "categorical"]
+    )
     warn_of_constants([column.name for column in columns if column.kind == "constant"])
     varying = [j for j, column in enumerate(columns) if column.kind != "constant"]
     found = _functions_of_one(columns, varying)
