@@ -1,8 +1,9 @@
 """The table, checked and typed once; and the rows and columns of it that one test uses."""
 
+from .clock import Clock
 from .columns import FEWEST_ROWS, Column, position_of, read_columns
 from .degenerate import CONSEQUENCE, check_table, warn_of_constants
-from .grouping import FEWEST_GROUPS, Grouping, is_label, read_grouping, split_rows
+from .grouping import FEWEST_GROUPS, Grouping, Timeline, is_label, read_grouping, read_timeline, split_rows
 from .libraries import to_pandas
 from .orders import fit_order, joint_order
 from .precision import CLOSE_FIT, precision_of
