@@ -1,10 +1,11 @@
 """Painting boxes, edges and a key on matplotlib axes, whose unit is a point at the picture's natural size."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon, Rectangle
@@ -15,11 +16,13 @@ from .labels import LINE_SPACING, label, measure, text_style
 from .layout import lay_out
 
 INK, BLUE, ORANGE, PURPLE, GREY, RED = "#27313b", "#0072b2", "#d55e00", "#a0459b", "#8d959d", "#b2182b"
-NAME_SIZE, NOTE_SIZE, _KEY_SIZE, _TITLE_SIZE = 10.0, 8.0, 8.5, 11.0
+NAME_SIZE, NOTE_SIZE, _KEY_SIZE, _TITLE_SIZE = 13.0, 11.0, 10.5, 13.0
 CIRCLE_RADIUS = 3.4
-_PADDING = (16.0, 11.0)
+PALE = 0.4  # the opacity of a weak edge
+_HEAD = 11.0
+_PADDING = (12.0, 8.0)
 _MARGIN = 12.0
-SAMPLE = 44.0  # the length of an edge in the key
+SAMPLE = 50.0  # the length of an edge in the key
 
 
 class Pen(NamedTuple):
@@ -30,6 +33,7 @@ class Pen(NamedTuple):
     hollow: bool = False
     """Whether arrowheads are outlines."""
     note: str = ""
+    opacity: float = 1.0
 
 
 class Stroke(NamedTuple):
@@ -42,9 +46,15 @@ class Picture:
     """A graph laid out, with a title above and a key below."""
 
     def __init__(
-        self, nodes: Sequence[Hashable], strokes: Sequence[Stroke], key: dict[str, Pen], title: str
+        self,
+        nodes: Sequence[Hashable],
+        strokes: Sequence[Stroke],
+        key: dict[str, Pen],
+        title: str,
+        subtitles: Mapping[Hashable, str] | None = None,
     ) -> None:
-        self.names = [label(node) for node in nodes]
+        below = {node: f"\n{text}" for node, text in (subtitles or {}).items()}
+        self.nodes, self.names = nodes, [label(node) + below.get(node, "") for node in nodes]
         self.strokes, self.key, self._title = strokes, key, title
         self._style = text_style([*self.names, title])
         sizes = np.array([measure(name, NAME_SIZE, self._style) for name in self.names]).reshape(-1, 2)
@@ -56,13 +66,13 @@ class Picture:
         title_width, title_height = measure(title, _TITLE_SIZE, self._style) if title else (0.0, -_MARGIN)
         breadth, bottom = self.layout.extent
         entry_widths = [SAMPLE + 6 + measure(text, _KEY_SIZE, self._style)[0] for text in key]
-        width = max(breadth, title_width, min(sum(entry_widths) + 18 * len(key), 420), *entry_widths)
+        width = max(breadth, title_width, min(sum(entry_widths) + 18 * len(key), 520), *entry_widths)
         self._left, self._top = (breadth - width) / 2, -title_height - _MARGIN
         self._key_places = []
         x, bottom = np.inf, bottom + 8
         for entry_width in entry_widths:
             if x + entry_width > width:
-                x, bottom = 0.0, bottom + 15
+                x, bottom = 0.0, bottom + 18
             self._key_places.append((self._left + x, bottom))
             x += entry_width + 18
         self._size = np.array([width, bottom - self._top]) + 2 * _MARGIN
@@ -92,12 +102,13 @@ class Picture:
 
     def _paint_edge(self, ax: Axes, route: np.ndarray, pen: Pen, place: Any) -> None:
         line, heads, circles = shapes_of(route, pen)
-        outline: Any = {"fc": "white", "ec": pen.colour, "lw": 1.0, "zorder": 3}
+        colour = to_rgba(pen.colour, pen.opacity) if pen.opacity < 1 else pen.colour
+        outline: Any = {"fc": "white", "ec": colour, "lw": 1.0, "zorder": 3}
         for corners in heads:
-            ax.add_patch(Polygon(corners, **outline | ({} if pen.hollow else {"fc": pen.colour, "lw": 0})))
+            ax.add_patch(Polygon(corners, **outline | ({} if pen.hollow else {"fc": colour, "lw": 0})))
         for centre in circles:
             ax.add_patch(Circle(tuple(centre), CIRCLE_RADIUS, **outline))
-        ax.add_line(Line2D(*line.T, color=pen.colour, ls=pen.dashes, lw=pen.width, solid_capstyle="butt"))
+        ax.add_line(Line2D(*line.T, color=colour, ls=pen.dashes, lw=pen.width, solid_capstyle="butt"))
         if pen.note:
             width, height = size = note_size(pen.note)
             ax.add_patch(Rectangle(tuple(place - size / 2), width, height, fc="white", lw=0, zorder=3))
@@ -129,7 +140,7 @@ class _ScaledText(Text):
 
 
 def note_size(note: str) -> np.ndarray:
-    return np.add(measure(note, NOTE_SIZE, text_style([note])), (6, 0))
+    return np.add(measure(note, NOTE_SIZE, text_style([note])), (3, 0))
 
 
 def shapes_of(route: np.ndarray, pen: Pen) -> tuple[np.ndarray, list[np.ndarray], list[np.ndarray]]:
@@ -138,11 +149,11 @@ def shapes_of(route: np.ndarray, pen: Pen) -> tuple[np.ndarray, list[np.ndarray]
     for mark, end, inner in zip(pen.marks, (0, -1), (1, -2), strict=True):
         tip = route[end]
         back = (route[inner] - tip) / np.linalg.norm(route[inner] - tip)
-        side = np.array([-back[1], back[0]]) * max(3.6, 2.6 + pen.width * 0.7)
+        side = np.array([-back[1], back[0]]) * max(4.8, 3.4 + pen.width * 0.7)
         if mark is Mark.ARROW:
-            heads.append(np.array([tip, tip + 9 * back + side, tip + 9 * back - side]))
+            heads.append(np.array([tip, tip + _HEAD * back + side, tip + _HEAD * back - side]))
         elif mark is Mark.CIRCLE:
             circles.append(tip + 4.2 * back)
         if mark is not Mark.TAIL:
-            line[end] = tip + 7.6 * back
+            line[end] = tip + (_HEAD - 0.5 if mark is Mark.ARROW else 7.6) * back
     return line, heads, circles

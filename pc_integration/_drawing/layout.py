@@ -7,7 +7,7 @@ that is where their notes go, so that a note covers no name, no other note and n
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import networkx as nx
@@ -16,11 +16,12 @@ from scipy import optimize, sparse
 
 from .layers import Layers, Link, arrange, differences
 
-STUB = 10.0  # the straight end of an edge, which carries its mark
-_PORT_SPACING = 11.0
-_BOX_SPACING = 16.0
-_COMPONENT_SPACING = 24.0
-_ASPECT = 1.5  # of the page or screen that the picture should fill
+STUB = 12.0  # the straight end of an edge, which carries its mark
+_PORT_SPACING = 12.0
+_BOX_SPACING = 11.0
+_COMPONENT_SPACING = 16.0
+_GAPS = 20.0, 56.0  # the least and the most between two layers, besides the notes
+_PAGE = np.array([900.0, 600.0])  # the page or screen that the picture should fit at its natural size
 
 Step = tuple[int, int]
 
@@ -48,7 +49,9 @@ def lay_out(sizes: np.ndarray, links: Sequence[Link], note_size: np.ndarray) -> 
         parts.append((nodes, own, layers))
 
     def assembled(flip: slice) -> Layout:
-        placed = [_place(sizes[nodes, flip], layers, note_size[flip]) for nodes, _, layers in parts]
+        placed = [
+            _place(sizes[nodes, flip], layers, note_size[flip], _PAGE[flip]) for nodes, _, layers in parts
+        ]
         corners, extent = _pack([part.extent[flip] for part in placed])
         centres, grown, routes = np.zeros_like(sizes), np.zeros_like(sizes), {}
         notes = np.zeros((len(links), 2))
@@ -60,64 +63,68 @@ def lay_out(sizes: np.ndarray, links: Sequence[Link], note_size: np.ndarray) -> 
         return Layout(centres, grown, [routes[i] for i in range(len(links))], notes, extent)
 
     rightwards, downwards = assembled(np.s_[:]), assembled(np.s_[::-1])
-    return min(rightwards, downwards, key=lambda layout: max(layout.extent / (_ASPECT, 1)))
+    return min(rightwards, downwards, key=lambda layout: max(layout.extent / _PAGE))
 
 
-def _place(least_sizes: np.ndarray, arrangement: Layers, note_size: np.ndarray) -> Layout:
+def _place(least_sizes: np.ndarray, arrangement: Layers, note_size: np.ndarray, page: np.ndarray) -> Layout:
     layers, chains = arrangement
     n_nodes = len(least_sizes)
     steps = [step for chain in chains for step in pairwise(chain)]
     sizes = np.zeros((sum(map(len, layers)), 2))
     sizes[:n_nodes] = least_sizes
-    spacing = {"out": _PORT_SPACING, "in": max(_PORT_SPACING, note_size[1])}
-    ports = _ports(layers, steps, spacing)
-    for u, v in steps:
-        for node, other, side in ((u, v, "out"), (v, u, "in")):
+    spacings = _PORT_SPACING, max(_PORT_SPACING, note_size[1])
+    ports = _ports(layers, steps, spacings)
+    for step, offsets in zip(steps, ports, strict=True):
+        for node, offset, spacing in zip(step, offsets, spacings, strict=True):
             if node < n_nodes:
-                rim = max(1.5 * _PORT_SPACING, spacing[side] - _PORT_SPACING)
-                sizes[node, 1] = max(sizes[node, 1], 2 * abs(ports[node, other]) + rim)
+                rim = max(1.5 * _PORT_SPACING, spacing - _BOX_SPACING + 2)
+                sizes[node, 1] = max(sizes[node, 1], 2 * abs(offset) + rim)
     across = _across(layers, steps, sizes[:, 1], ports)
 
     along, depth = np.zeros(len(sizes)), np.zeros(len(sizes))
     jumps = np.zeros(len(sizes))
     for u, v in steps:
         jumps[u] = max(jumps[u], abs(across[u] - across[v]))
-    start = 0.0
-    for layer in layers:
-        depth[layer] = sizes[layer, 0].max()
-        along[layer] = start + depth[layer] / 2
-        # Edges that go far sideways need a wide gap, or they would run together.
-        start += depth[layer[0]] + min(50 + jumps[layer].max() / 5, 170) + 0.8 * note_size[0]
+    depths = np.array([sizes[layer, 0].max() for layer in layers])
+    # Edges that go far sideways need a wide gap, or they would run together.
+    gaps = np.array([min(jumps[layer].max() / 8, 120) + note_size[0] + STUB / 2 for layer in layers[:-1]])
+    # A long graph gets narrow gaps, since it would otherwise be shrunk until its names are illegible.
+    spare = page[0] * max(1, across.max() / page[1]) - depths.sum() - gaps.sum()
+    gaps += np.clip(spare / max(len(gaps), 1), *_GAPS)
+    for layer, thick, start in zip(layers, depths, np.cumsum([0, *(depths[:-1] + gaps)]), strict=True):
+        depth[layer], along[layer] = thick, start + thick / 2
 
-    def curve(u: int, v: int) -> np.ndarray:
-        first, last = across[u] + ports[u, v], across[v] + ports[v, u]
+    def curve(u: int, v: int, offsets: np.ndarray) -> np.ndarray:
+        first, last = across[[u, v]] + offsets
         leaves = along[u] + depth[u] / 2 + STUB / 2
         enters = along[v] - depth[v] / 2 - (STUB + note_size[0] if note_size[0] else STUB / 2)
         rims = along[u] + sizes[u, 0] / 2, along[v] - sizes[v, 0] / 2
         bend = _s_curve((max(leaves, rims[0] + STUB), first), (min(enters, rims[1] - STUB), last))
         return np.vstack([(rims[0], first), bend, (rims[1], last)])
 
-    routes = [np.vstack([curve(u, v) for u, v in pairwise(chain)]) for chain in chains]
+    curves = (curve(*step, offsets) for step, offsets in zip(steps, ports, strict=True))
+    routes = [np.vstack(list(islice(curves, len(chain) - 1))) for chain in chains]
     centres = np.column_stack([along, across])
     notes = np.reshape([route[-1] - (STUB + note_size[0] / 2, 0) for route in routes], (-1, 2))
     return Layout(centres[:n_nodes], sizes[:n_nodes], routes, notes, (centres + sizes / 2).max(axis=0))
 
 
-def _ports(layers: list[list[int]], steps: list[Step], spacing: dict[str, float]) -> dict[Step, float]:
-    """For u, v: how far from u's centre the edge to v sets off. Ports apart keep the end marks apart."""
+def _ports(layers: list[list[int]], steps: list[Step], spacings: tuple[float, float]) -> np.ndarray:
+    """For each step, how far from the nodes' centres it sets off and arrives. That keeps end marks apart."""
     place = {node: i for layer in layers for i, node in enumerate(layer)}
-    sides = defaultdict(list)
-    for u, v in steps:
-        sides[u, "out"].append(v)
-        sides[v, "in"].append(u)
-    return {
-        (u, v): (i - (len(others) - 1) / 2) * spacing[side]
-        for (u, side), others in sides.items()
-        for i, v in enumerate(sorted(others, key=place.__getitem__))
-    }
+    ports = np.zeros((len(steps), 2))
+    for end, spacing in enumerate(spacings):
+        meeting = defaultdict(list)
+        for i, step in sorted(enumerate(steps), key=lambda entry: place[entry[1][1 - end]]):
+            meeting[step[end]].append(i)
+        for own in meeting.values():
+            ports[own, end] = (np.arange(len(own)) - (len(own) - 1) / 2) * spacing
+    return ports
 
 
-def _across(layers: list[list[int]], steps: list[Step], breadths: np.ndarray, ports: dict) -> np.ndarray:
+def _across(
+    layers: list[list[int]], steps: list[Step], breadths: np.ndarray, ports: np.ndarray
+) -> np.ndarray:
     """Positions across the flow that keep each layer's order and bend the edges least.
 
     A linear programme in the positions x, a bound on each step's |x[u] - x[v]|, and the whole breadth.
@@ -131,7 +138,7 @@ def _across(layers: list[list[int]], steps: list[Step], breadths: np.ndarray, po
         (breadths[u] + breadths[v]) / 2 + (_BOX_SPACING if is_box[u] or is_box[v] else _PORT_SPACING)
         for u, v in beside
     ]
-    shifts = np.array([ports[u, v] - ports[v, u] for u, v in steps])
+    shifts = ports[:, 0] - ports[:, 1]
     bends, bounds = differences(steps, n), -sparse.identity(m)
     constraints = sparse.bmat(
         [
@@ -160,7 +167,10 @@ def _s_curve(start: tuple[float, float], end: tuple[float, float]) -> np.ndarray
 def _pack(extents: list[np.ndarray]) -> tuple[list[np.ndarray], np.ndarray]:
     """Corners for the components, set in rows like words, and the extent of them all."""
     area = sum(np.prod(extent + _COMPONENT_SPACING) for extent in extents)
-    width, widest = np.sqrt(area * _ASPECT) * 1.2, max((extent[0] for extent in extents), default=0.0)
+    width, widest = (
+        np.sqrt(area * _PAGE[0] / _PAGE[1]) * 1.2,
+        max((extent[0] for extent in extents), default=0.0),
+    )
     if widest > 0.75 * width:  # a thin strip beside the main component would only strand a few nodes
         width = widest
     corners, whole = [], np.zeros(2)

@@ -33,7 +33,7 @@ def edges_seen(ax, graph):
     seen = {}
     for line in ax.lines:
         ends = line.get_xydata()[[0, -1]]
-        u, v = (next(node for node in graph if frames[node].padded(8).contains(*end)) for end in ends)
+        u, v = (next(node for node in graph if frames[node].padded(10.9).contains(*end)) for end in ends)
         at_u, at_v = (next((m for m, at in marks if np.linalg.norm(at - end) < 5), "-") for end in ends)
         seen[u, v], seen[v, u] = (at_v, line), (at_u, line)
     return seen
