@@ -119,9 +119,14 @@ def _add_search(add: Callable[..., Any], algorithm: str) -> None:
     add(
         "--algorithm",
         choices=["pc", "hybrid", "fci"],
-        help=f"hybrid finds more edges in real tables; fci allows hidden causes (default: {algorithm})",
+        help=f"the search; we recommend hybrid (default: {algorithm})",
     )
     _add_alpha(add, "a smaller value gives fewer edges")
+    add(
+        "--colliders",
+        choices=["contrast", "max_p", "conservative", "sepset"],
+        help="how tests find colliders; conservative directs fewer edges (default: contrast)",
+    )
     add("--max-depth", "--depth", type=_whole(0), metavar="N", help="condition on at most N columns")
     add(
         "--tiers",
@@ -205,7 +210,8 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
     add(
         "--groups",
         metavar="COLUMN",
-        help="rows with the same value here, such as a site, are not independent",
+        help="rows with the same value here, such as a site, are not independent; "
+        "to hold it fixed as well, also name it in --tiers or --given",
     )
     add("--time", metavar="COLUMN", help="rows that are near in this column are not independent")
     add("--variant", choices=["extended", "fix", "est", "fix+est", "gcm"], help="(default: extended)")

@@ -17,7 +17,7 @@ from .inputs import check_distinct, describe, read, running, tell, test_options,
 def test(arguments: Namespace) -> None:
     _check_plot(arguments)
     x, y, *given = names = [tidy(name) for name in (arguments.x, arguments.y, *arguments.given)]
-    frame = read(arguments, names, [])
+    frame = read(arguments, names, [], given)
     made = make_engine(frame, **test_options(arguments))
     table = describe(arguments, frame, made)
     result = made.result(x, y, given)

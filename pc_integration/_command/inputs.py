@@ -3,6 +3,7 @@
 import sys
 import warnings
 from argparse import Namespace
+from collections.abc import Hashable, Iterable
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,10 @@ _READING = (
 )
 
 
-def read(arguments: Namespace, keep: list[str] | None, drop: list[str]) -> pd.DataFrame:
+def read(
+    arguments: Namespace, keep: list[str] | None, drop: list[str], named: Iterable[Hashable] = ()
+) -> pd.DataFrame:
+    """`named` holds the columns that the user speaks of as variables."""
     options = {flag: value for flag in _READING if (value := getattr(arguments, flag)) is not None}
     if arguments.ordinal:
         options["ordinal"] = {column: labels for column, *labels in arguments.ordinal}
@@ -29,17 +33,21 @@ def read(arguments: Namespace, keep: list[str] | None, drop: list[str]) -> pd.Da
             warnings.simplefilter("ignore", TableWarning)
         frame = read_table(arguments.file, columns=keep, drop=drop, **options)
     tell(arguments, text.reading(arguments.file, frame))
+    if arguments.groups and (groups := tidy(arguments.groups)) in [tidy(str(name)) for name in named]:
+        # The test sets aside the column that it groups by, so it gets a copy for that.
+        arguments.groups = f"{groups} (as groups)"
+        frame[arguments.groups] = frame[groups] = frame[groups].astype("category")
     return frame
 
 
-def with_target(arguments: Namespace) -> tuple[pd.DataFrame, str]:
+def with_target(arguments: Namespace, named: Iterable[Hashable] = ()) -> tuple[pd.DataFrame, str]:
     """The table, and the name in it of --target."""
     target = tidy(arguments.target)
     if target in map(tidy, arguments.drop):
         raise ValueError(f"{target!r} is the target, so it cannot be dropped")
     if target in _dependence(arguments).values():
         raise ValueError(f"{target!r} is the target, so it cannot also be --groups or --time")
-    frame = read(arguments, [*arguments.keep, target] if arguments.keep else None, arguments.drop)
+    frame = read(arguments, [*arguments.keep, target] if arguments.keep else None, arguments.drop, named)
     if reason := frame.attrs["left_out"].get(target):
         raise ValueError(
             f"the target {target!r} was left out ({reason}); to use it, list the columns with --keep"

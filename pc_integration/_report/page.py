@@ -38,6 +38,7 @@ from .._drawing import (
 from .._graph import edges_of, often_absent, with_strengths, with_support
 from .._io import check_writable
 from . import facts
+from .rerun import Origin, rerun_facts
 
 _LIBRARIES = ("wgcm-ci", "causal-learn", "numpy", "scipy", "pandas", "lightgbm", "networkx")
 _ARROWS = {"-->": "→", "---": "—", "<->": "↔", "o->": "o→", "o-o": "o—o", "--o": "—o"}
@@ -75,8 +76,10 @@ def report(
         For `strengths` and `check`. Pass the `WGCM` that made the graph, or the same options.
     """
     running = {"n_jobs": n_jobs, "client": client, "progress": progress}
-    page: Any = {"support": support, "title": "Causal graph" if title is None else title, "command": ""}
-    write_report(graph, data, Path(path).expanduser(), **page, test=test, running=running, options=options)
+    page: Any = {"support": support, "title": "Causal graph" if title is None else title, "origin": None}
+    write_report(
+        graph, data, Path(path).expanduser(), **page, running=running, options=options | {"test": test}
+    )
 
 
 def write_report(
@@ -86,13 +89,14 @@ def write_report(
     *,
     support: nx.DiGraph | None,
     title: str,
-    command: str,
-    test: str | WGCM,
+    origin: Origin | None,
     running: dict[str, Any],
     options: dict[str, Any],
 ) -> tuple[nx.Graph, Check | str]:
     """Returns the graph with its strengths, and the result of `check`, or why there is none."""
     check_page(path)
+    options = dict(options)
+    test = options.pop("test", "wgcm")
     graph = graph_for(graph, data, options)
     if not graph:
         raise ValueError("The graph has no nodes, so there is nothing to report.")
@@ -132,7 +136,8 @@ def write_report(
         left_out=attrs.get("left_out", {}),
         notes=facts.reading_notes(attrs),
         options=facts.settings(engine),
-        command=command,
+        command=origin and str(origin),
+        rerun=rerun_facts(list(number), origin),
         versions={"Python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
     )
     write_atomically(path, content.encode(errors="backslashreplace"))

@@ -5,7 +5,7 @@ document.documentElement.classList.add("js");
 
 const one = (selector) => document.querySelector(selector);
 const all = (selector) => [...document.querySelectorAll(selector)];
-const { names, absent, onlyTarget } = JSON.parse(one("#facts").textContent);
+const { names, absent, onlyTarget, rerun } = JSON.parse(one("#facts").textContent);
 const [graph, canvas, panel, first, second] = ["#graph", "#canvas", "#panel", "#first", "#second"].map(one);
 const [edges, nodes] = [all("#graph .edge"), all("#graph .node")];
 
@@ -99,7 +99,7 @@ document.onkeydown = (event) => {
 const natural = graph.viewBox.baseVal;
 const scale = () => graph.getBoundingClientRect().width / natural.width;
 const fitting = () =>
-  Math.min(1.5, (canvas.offsetWidth - 2) / natural.width, (parseFloat(getComputedStyle(canvas).maxHeight) - 2) / natural.height);
+  Math.min(1.3, (canvas.offsetWidth - 2) / natural.width, (parseFloat(getComputedStyle(canvas).maxHeight) - 2) / natural.height);
 
 function zoom(to) {
   const factor = to / scale();
@@ -115,5 +115,5 @@ one("#fit").onclick = () => zoom(fitting());
 const strongest = one("#cards article");
 const opening = strongest ? endsOf(strongest) : [0];
 show(opening);
-zoom(fitting() > 0.75 ? fitting() : 1);
+zoom(fitting() > 0.85 ? fitting() : 1);
 centreOn(nodes[opening.at(-1)]);

@@ -11,7 +11,7 @@ import pytest
 
 import pc_integration
 from pc_integration._command import main
-from pc_integration._command.graph_actions import SEARCHES
+from pc_integration._command.learning import SEARCHES
 from tests import ROOT, SAMPLES
 from wgcm_ci import WGCM
 
@@ -317,3 +317,43 @@ def test_the_target_cannot_be_the_groups(wgcm, command):
 def test_check_suggests_the_column_for_a_misspelt_node(wgcm):
     Path("mine.csv").write_text("Sunlight,Growth\n")
     assert "did you mean 'sunlight'" in wgcm("check", GREENHOUSE, "mine.csv", status=1)[1]
+
+
+def test_discover_recommends_hybrid_only_to_those_who_chose_nothing(wgcm):
+    assert wgcm("discover", GREENHOUSE, *CHAIN)[1].count("recommend --algorithm hybrid") == 1
+    assert "recommend" not in wgcm("discover", GREENHOUSE, *CHAIN, "--algorithm", "pc")[1]
+
+
+def test_colliders_reaches_the_search(wgcm, monkeypatch):
+    rules = []
+    monkeypatch.setitem(
+        SEARCHES, "pc", lambda *a, **k: rules.append(k["colliders"]) or pc_integration.pc(*a, **k)
+    )
+    wgcm("discover", GREENHOUSE, *CHAIN, "--colliders", "conservative")
+    assert rules == ["conservative"]
+
+
+def test_a_bootstrap_that_fails_leaves_the_graph(wgcm):
+    pd.read_csv(GREENHOUSE)[["sunlight", "temperature"]].head(30).to_csv("few.csv", index=False)
+    out, err = wgcm("discover", "few.csv", "--bootstrap", 5, "-o", "graph.json")
+    assert "sunlight --- temperature" in out
+    assert "The bootstrap failed" in err
+    assert pc_integration.read_graph("graph.json").has_edge("sunlight", "temperature")
+
+
+def test_the_groups_are_also_a_variable_where_they_are_named_as_one(wgcm):
+    rng = np.random.default_rng(0)
+    firm = np.repeat(np.arange(12), 20)
+    x = 5 * rng.normal(size=12)[firm] + rng.normal(size=240)
+    table = pd.DataFrame(
+        {"firm": firm, "x": x, "y": x + 9 * rng.normal(size=12)[firm] + rng.normal(size=240)}
+    )
+    table.to_csv("firms.csv", index=False)
+    found = json.loads(
+        wgcm("test", "firms.csv", "x", "y", "--groups", "firm", "--given", "firm", "--json")[0]
+    )
+    expected = WGCM(table, groups=firm, categorical=["firm"])("x", "y", ["firm"])
+    assert found["pvalue"] == pytest.approx(expected)
+    assert found["dependent"]
+    for flags, count in [(["--keep", "firm", "x", "y"], 2), (["--tiers", "firm", "*"], 3)]:
+        assert f"among {count} columns" in wgcm("discover", "firms.csv", "--groups", "firm", *flags)[0]
