@@ -2,9 +2,20 @@
 
 from typing import Any
 
-from ._data import FEWEST_ROWS, TooFewRowsError, as_frame, check_distinct, position_of, warn_of_constants
+from ._data import (
+    FEWEST_ROWS,
+    Timeline,
+    TooFewRowsError,
+    as_frame,
+    check_distinct,
+    position_of,
+    read_timeline,
+    suspicions,
+    warn_of_constants,
+    warn_of_suspects,
+)
 from ._doubts import CAUSES, Doubt, Doubts, Interface, doubts_of_text, worded
-from ._engine import Engine, make_engine, sorted_rows
+from ._engine import NAMES, Engine, make_engine, sorted_rows
 from ._options import as_tuple, check_count, check_share
 from ._relation import Line, Outline, Relation, relate
 from ._runtime import (
