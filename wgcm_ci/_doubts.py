@@ -49,6 +49,11 @@ CAUSES = {  # the most serious first
         "drop the copies, or pass --groups with the column that identifies the original row",
     ),
     "trend": Cause("A shared trend could explain the dependence", "pass trend=True", "pass --trend"),
+    "drift": Cause(
+        "Columns drift along the rows",
+        "if the rows are a series, pass time={!r} and trend=True",
+        "if the rows are a series, pass --time {} --trend",
+    ),
     "cycle": Cause("A shared cycle could explain the dependence", "pass seasons={}", "pass --seasons {}"),
     "neighbours": Cause(
         "Neighbouring rows depend on each other",
