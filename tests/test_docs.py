@@ -4,16 +4,22 @@ import doctest
 import re
 import shlex
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
 
 from pc_integration._command import main
+from pc_integration._graph import edges_of
 from tests import ROOT
-from wgcm_ci import _functional
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC = [
+    f"{package}.{name}"
+    for package in ("wgcm_ci", "pc_integration")
+    for name in import_module(package).__all__
+]
 
 
 def blocks(page, language):
@@ -78,10 +84,27 @@ def test_the_pictures_page_draws_three_figures():
     plt.close("all")
 
 
-def test_the_docstring_example_holds():
-    failed, attempted = doctest.testmod(_functional)
-    assert attempted > 0
-    assert failed == 0
+def test_the_pooled_page_shows_the_edges_that_its_example_finds():
+    names = {}
+    exec(blocks("docs/pooled.md", "python")[0], names)
+    page = (ROOT / "docs" / "pooled.md").read_text(encoding="utf-8")
+    for graph in ("alone", "pooled"):
+        shown = re.findall("`(.*?)`", re.search(rf"^\| `{graph}` \|(.*)", page, re.MULTILINE)[1])
+        assert set(shown) == set(map(str, edges_of(names[graph])))
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_name_has_an_example_that_holds(name):
+    """An example imports what it uses, and runs in a folder with a copy of examples/."""
+    package, _, attribute = name.partition(".")
+    plt.switch_backend("agg")
+    tests = doctest.DocTestFinder().find(getattr(import_module(package), attribute), name, globs={})
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    results = [runner.run(test) for test in tests]
+    plt.close("all")
+    assert sum(result.attempted for result in results) > 0, "The docstring has no example."
+    assert not any(result.failed for result in results)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

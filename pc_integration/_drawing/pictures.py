@@ -57,6 +57,13 @@ def draw(
     -------
     matplotlib.axes.Axes
         Save it with ``ax.figure.savefig(path)``.
+
+    Examples
+    --------
+    >>> from pc_integration import draw, hybrid, read_table
+    >>> table = read_table("examples/greenhouse.csv", columns=["sunlight", "vents", "temperature"])
+    >>> ax = draw(hybrid(table))
+    >>> ax.figure.savefig("graph.png")
     """
     if not 0 <= min_support <= 1:
         raise ValueError(f"min_support must be a share between 0 and 1, not {min_support!r}.")
@@ -77,6 +84,15 @@ def draw_comparison(
     """Draw the edges of `found` as right, extra or reversed, and those of `truth` that it misses.
 
     The graphs and `equivalence` are those of `compare`; the other arguments are those of `draw`.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from pc_integration import draw_comparison
+    >>> truth = nx.DiGraph([("rain", "wet"), ("hose", "wet")])
+    >>> found = nx.DiGraph([("rain", "wet"), ("rain", "hose")])
+    >>> ax = draw_comparison(found, truth, equivalence=False)
+    >>> ax.figure.savefig("comparison.png")
     """
     scores = compare(found, truth, equivalence=equivalence)
     found = named_like(found, truth, "found")

@@ -46,6 +46,14 @@ def draw_test(
         of `given`, or else `x`.
     ax
         Axes to draw on. By default, a new figure.
+
+    Examples
+    --------
+    >>> from pc_integration import draw_test, read_table
+    >>> table = read_table("examples/greenhouse.csv", drop=["plot_id"])
+    >>> ax = draw_test(table, "growth", "harvest", ["mould"], along="temperature")
+    >>> ax.get_xlabel()
+    'temperature'
     """
     test = test if isinstance(test, WGCM) else WGCM(test)
     result = test.test(x, y, given)
@@ -82,6 +90,16 @@ def draw_significance(table: pd.DataFrame, *, top: int | None = 30, ax: Axes | N
     """Plot the adjusted p-values of `feature_significance`, smallest first, against its alpha.
 
     `top` is the most predictors to show, or None for all. Unreliable tests are hatched.
+
+    Examples
+    --------
+    >>> from pc_integration import draw_significance, read_table
+    >>> from wgcm_ci import feature_significance
+    >>> table = read_table("examples/greenhouse.csv", drop=["plot_id"])
+    >>> found = feature_significance(table[["vents", "growth", "mould"]], table["harvest"])
+    >>> ax = draw_significance(found, top=2)
+    >>> sorted(label.get_text() for label in ax.get_yticklabels())
+    ['growth', 'mould']
     """
     needed = {"pvalue", "pvalue_adjusted", "significant", "reliable"}
     if not isinstance(table, pd.DataFrame) or not needed.issubset(table.columns):

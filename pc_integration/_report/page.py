@@ -74,6 +74,12 @@ def report(
         The page's heading.
     test, n_jobs, client, progress, **options
         For `strengths` and `check`. Pass the `WGCM` that made the graph, or the same options.
+
+    Examples
+    --------
+    >>> from pc_integration import hybrid, read_table, report
+    >>> table = read_table("examples/greenhouse.csv", columns=["sunlight", "vents", "temperature"])
+    >>> report(hybrid(table), table, "report.html", title="What warms the greenhouse?")
     """
     running = {"n_jobs": n_jobs, "client": client, "progress": progress}
     page: Any = {"support": support, "title": "Causal graph" if title is None else title, "origin": None}
