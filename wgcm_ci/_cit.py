@@ -31,11 +31,22 @@ class WGCM(CIT_Base):
     cache_path
         A file that keeps the p-values, so that a later run on the same data and options resumes.
     **options
-        `variant`, `regressor`, `random_state`, `groups`, `time` and the rest, as for `wgcm_test`.
-        `groups` and `time` may also be the label of a column.
+        `variant`, `regressor`, `random_state`, `groups`, `time`, `trend`, `seasons` and the rest, as for
+        `wgcm_test`. `groups` and `time` may also be the label of a column.
 
     Columns are given by name, or by their position in `data`; an integer is always a position. X and Y may
     be lists. A column that `groups` or `time` names keeps its position, but is no variable: `frame` lacks it.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from wgcm_ci import WGCM
+    >>> heat, first, second = np.random.default_rng(0).normal(size=(3, 500))
+    >>> test = WGCM(pd.DataFrame({"heat": heat, "ices": heat + first, "burns": heat + second}))
+    >>> test("ices", "burns") < 0.001
+    True
+    >>> test("ices", "burns", ["heat"]) > 0.01
+    True
     """
 
     _variant: ClassVar[str | None] = None

@@ -1,5 +1,6 @@
 """`wgcm_test`: one test, on separate arrays."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from ._data import is_label, side_by_side
@@ -17,6 +18,8 @@ def wgcm_test(
     random_state: int | None = 0,
     groups: Any = None,
     time: Any = None,
+    trend: bool = False,
+    seasons: float | Iterable[float] | None = None,
     **options: Any,
 ) -> WGCMResult:
     """Test whether `x` is independent of `y` given `z`.
@@ -37,6 +40,9 @@ def wgcm_test(
     groups, time
         A value a row, if rows depend on each other: within a group, such as a site or a person, or on those
         near them in time. With both, each group is one series.
+    trend, seasons
+        With `time`, hold fixed a smooth curve of time, and the phase of each period in `seasons`. A period
+        is a number of steps: 12 for a year of months, or [7, 365.25] for the week and the year of days.
     **options
         `categorical`, `nan_policy`, `n_cuts`, `weights`, `bonferroni`, `est_fraction`, `n_splits`,
         `aggregation`, `gamma`, `gamma_min`, `memory_budget` and `cache_path`: see docs/api.md.
@@ -70,6 +76,8 @@ def wgcm_test(
         random_state=random_state,
         groups=groups,
         time=time,
+        trend=trend,
+        seasons=seasons,
         **options,
     )
     result = engine.result(xs, ys, zs)

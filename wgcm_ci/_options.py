@@ -42,6 +42,8 @@ class Options:
     gamma: float = 0.5
     gamma_min: float = 0.05
     memory_budget: int = 512 * 2**20
+    trend: bool = False
+    seasons: tuple[float, ...] = ()
 
     @property
     def regressor_name(self) -> str:
@@ -61,6 +63,11 @@ def make_options(given: dict[str, Any]) -> Options:
                 f"{name}= is not supported: the test takes no row weights, and every row counts alike. "
                 "For rows that come in clusters, pass groups=."
             )
+        if name == "lags":
+            raise TypeError(
+                "lags= is an argument of the searches hybrid and pc only. Elsewhere, add the lagged columns "
+                "to the table yourself, as table['rain'].shift(2) gives them."
+            )
         if name not in defaults:
             known = [*defaults, "groups", "time", "cache_path"]
             close = difflib.get_close_matches(name, known, n=1)
@@ -72,8 +79,10 @@ def make_options(given: dict[str, Any]) -> Options:
     _check_choice(values, "aggregation", ("quantile", "adaptive"))
     for name in ("est_fraction", "gamma", "gamma_min"):
         values[name] = check_share(name, values[name])
-    if not isinstance(values["bonferroni"], bool | np.bool_):
-        raise ValueError(f"bonferroni must be True or False, not {values['bonferroni']!r}.")
+    for name in ("bonferroni", "trend"):
+        if not isinstance(values[name], bool | np.bool_):
+            raise ValueError(f"{name} must be True or False, not {values[name]!r}.")
+    values["seasons"] = _periods(values["seasons"])
     values["n_splits"] = check_count("n_splits", values["n_splits"], 1)
     values["n_cuts"] = None if values["n_cuts"] is None else check_count("n_cuts", values["n_cuts"], 0)
     values["memory_budget"] = _bytes(values["memory_budget"])
@@ -113,6 +122,16 @@ def check_count(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
+
+
+def _periods(value: Any) -> tuple[float, ...]:
+    periods = as_tuple(value)
+    if not all(isinstance(period, numbers.Real) and 2 <= float(period) < np.inf for period in periods):
+        raise ValueError(
+            "seasons must be a period of at least 2 steps of time, such as 12 for months, or a list of "
+            f"periods, such as [7, 365.25] for days; not {value!r}."
+        )
+    return tuple(sorted(set(map(float, periods))))
 
 
 def _bytes(value: Any) -> int:

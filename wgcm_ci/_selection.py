@@ -46,6 +46,16 @@ def feature_significance(
     -------
     A row a predictor, in the order given: `pvalue`, `pvalue_adjusted`, `significant`, `statistic`,
     `n_samples`, `reliable`, `reason` and `weight`.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from wgcm_ci import feature_significance
+    >>> rng = np.random.default_rng(0)
+    >>> X = pd.DataFrame(rng.normal(size=(500, 2)), columns=["dose", "height"])
+    >>> y = X["dose"] ** 2 + rng.normal(size=500)
+    >>> feature_significance(X, y, alpha=0.01)["significant"].to_dict()
+    {'dose': True, 'height': False}
     """
     alpha = check_share("alpha", alpha)
     if not isinstance(correction, str) or correction.lower() not in _CORRECTIONS:

@@ -96,7 +96,9 @@ def check(
     ----------
     graph
         A DAG or a CPDAG on columns of `data`: networkx's, or causal-learn's. Other columns are ignored. A DAG
-        may have hidden causes, as nodes with ``latent=True`` or as edges of the kind "<->".
+        may have hidden causes, as nodes with ``latent=True`` or as edges of the kind "<->". A node
+        with ``selected=True`` decided which rows are in the table, so every test counts as conditioned on
+        it. For a graph with lags, `data` is the table that the search was given.
     alpha
         Holm's correction keeps the chance that a true graph fails below this.
     test, n_jobs, client, progress, **options
@@ -107,6 +109,18 @@ def check(
     Check
         `consistent`, `n_tests`, and `violations`: a DataFrame with a row for each pair, the strongest first,
         and the columns `x`, `y`, `given`, `pvalue`, `pvalue_adjusted` and `reliable`.
+
+    Examples
+    --------
+    >>> import networkx as nx, numpy as np, pandas as pd
+    >>> from pc_integration import check
+    >>> rain, first, second = np.random.default_rng(0).normal(size=(3, 500))
+    >>> table = pd.DataFrame({"rain": rain, "mud": rain + first, "falls": rain + first + second})
+    >>> check(nx.DiGraph([("rain", "mud"), ("mud", "falls")]), table).consistent
+    True
+    >>> check(nx.DiGraph([("rain", "mud"), ("rain", "falls")]), table).violations[["x", "y", "given"]]
+         x      y    given
+    0  mud  falls  (rain,)
     """
     alpha = check_share("alpha", alpha)
     graph = graph_for(graph, data, options)
@@ -148,7 +162,11 @@ def _testable(
     if not isinstance(test, Engine):
         return implied
     seen = {node: ~np.isnan(test.columns[j].values) for node, j in position.items()}
-    return [(x, y, given) for x, y, given in implied if given or np.sum(seen[x] & seen[y]) >= FEWEST_ROWS]
+    return [
+        (x, y, given)
+        for x, y, given in implied
+        if given & seen.keys() or np.sum(seen[x] & seen[y]) >= FEWEST_ROWS
+    ]
 
 
 def _ask(
@@ -157,7 +175,8 @@ def _ask(
     node = {column: name for name, column in position.items()}
     sharing = defaultdict(list)
     for x, y, given in implied:
-        sharing[tuple(sorted(map(position.__getitem__, given)))].append((position[x], position[y]))
+        columns = sorted(position[z] for z in given if z in position)  # a selected node may have no column
+        sharing[tuple(columns)].append((position[x], position[y]))
     questions = (Questions(pairs, given, [0.0] * len(pairs)) for given, pairs in sharing.items())
     tester = Tester(test, list(range(max(node, default=0) + 1)), pool)
     try:

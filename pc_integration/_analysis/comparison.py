@@ -19,13 +19,25 @@ from .._graph import (
     marks_of,
 )
 from .._orientation import cpdag_of, pag_of
+from .._time import collapse, is_lagged, is_past_label, past_of
 
 Edge = tuple[Hashable, Hashable]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """Scores and differing edges. An edge with one arrowhead is listed as (tail, head)."""
+    """Scores and differing edges. An edge with one arrowhead is listed as (tail, head).
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from pc_integration import compare
+    >>> print(compare(nx.DiGraph([("mud", "rain")]), nx.DiGraph([("rain", "mud")]), equivalence=False))
+    SHD 1
+    adjacency: precision 1.00, recall 1.00, F1 1.00
+    arrowhead: precision 0.00, recall 0.00, F1 0.00
+    reversed: (mud, rain)
+    """
 
     shd: int
     """The structural Hamming distance: the number of pairs whose edges differ in any way."""
@@ -60,10 +72,30 @@ def compare(found: Any, truth: Any, *, equivalence: bool = True) -> Comparison:
     perfect search would return: its CPDAG if `found` is one, or its PAG, with the nodes that `found` lacks
     as hidden. `equivalence=False` keeps the DAG, which suits a search that had knowledge. If either graph is
     undirected, only adjacencies count.
+
+    If `found` has lags, and `truth` has nodes such as "rain (t-2)", an edge must be at its exact lag. If
+    `truth` has only the columns, an edge counts at any lag. Two opposite arcs are then feedback, with two
+    arrowheads, and a column's dependence on its own past is ignored.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from pc_integration import compare
+    >>> truth = nx.DiGraph([("rain", "mud"), ("hose", "mud"), ("mud", "falls")])
+    >>> found = nx.DiGraph([("rain", "mud"), ("hose", "mud"), ("rain", "falls")])
+    >>> result = compare(found, truth, equivalence=False)
+    >>> result.shd, result.missing, result.extra
+    (2, (('mud', 'falls'),), (('rain', 'falls'),))
     """
     found, truth = named_like(found, truth, "found"), named_like(truth, found, "truth")
-    ours, true = marks_of(found), _with_names_of(found, marks_of(truth))
-    kind = _kind(found, ours) if equivalence else "DAG"
+    past = _past(found) | _past(truth)
+    by_lag = bool(_past(found) and _past(truth)) and (is_lagged(found) or is_lagged(truth))
+    by_column = not by_lag and any(is_lagged(g) or g.graph.get("kind") == "summary" for g in (found, truth))
+    read = _marks_of_columns if by_column else marks_of
+    ours, true = read(found), _with_names_of(found, read(truth))
+    if by_lag:  # an edge at a lag that the search did not reach is missing
+        ours |= {node: {} for node in true if node in past and node not in ours}
+    kind = _kind(found, ours) if equivalence and not by_column else "DAG"
     dag = _as_dag(truth, true)
     # A truth made from a list of edges lacks its isolated nodes. Strangers on both sides are misspellings.
     absent, unknown = [u for u in ours if u not in true], [u for u in true if u not in ours]
@@ -76,8 +108,27 @@ def compare(found: Any, truth: Any, *, equivalence: bool = True) -> Comparison:
     if not found.is_directed() or not truth.is_directed():
         ours, true = ({u: dict.fromkeys(marks[u], Mark.TAIL) for u in marks} for marks in (ours, true))
     elif dag is not None and kind != "DAG":
+        if by_lag:  # time directs the edges out of the past, and so would two unrelated causes of each node
+            dag.add_edges_from(
+                (object(), node) for node in 2 * [node for node in dag if node in past | past_of(found)]
+            )
         true = pag_of(dag, ours) if kind == "PAG" else cpdag_of(dag)
-    return _score(ours, {u: true.get(u, {}) for u in ours})
+    return _score(ours, {u: {v: mark for v, mark in true.get(u, {}).items() if v in ours} for u in ours})
+
+
+def _past(graph: nx.Graph) -> set[Hashable]:
+    """A truth that was typed in has only its nodes' names to tell by."""
+    return {node for node, lag in graph.nodes(data="lag") if lag or is_past_label(node)}
+
+
+def _marks_of_columns(graph: nx.Graph) -> Marks:
+    summary = collapse(graph) if is_lagged(graph) else graph
+    marks: Marks = {node: {} for node in summary}
+    for u, v, kind in summary.edges(data="kind", default="-->"):
+        if u != v:
+            marks[u][v] = Mark.ARROW if kind.endswith(">") else Mark.TAIL
+            marks[v].setdefault(u, Mark.TAIL)
+    return marks
 
 
 def named_like(graph: Any, other: Any, argument: str) -> nx.Graph:

@@ -12,7 +12,8 @@ from wgcm_ci._border import Engine, as_frame, as_tuple, listed
 
 from .._asking import Subject, make_subject
 from .._graph import as_networkx, from_causallearn, has_default_names
-from .markov import hidden_nodes
+from .._time import table_for
+from .markov import hidden_nodes, selected_nodes
 
 
 def graph_for(graph: Any, data: Any, options: dict[str, Any]) -> nx.Graph:
@@ -29,10 +30,13 @@ def subject_for(
     graph: nx.Graph, data: Any, test: Any, options: dict[str, Any]
 ) -> tuple[Subject, dict[Hashable, int]]:
     """Files keep names as text, so the node "1" is the column 1. `options` may hold `cache_path`."""
-    hidden, options = hidden_nodes(graph), dict(options)
+    data, options = table_for(graph, data, dict(options), test)
+    hidden = hidden_nodes(graph)
     nodes = [node for node in graph if node not in hidden]
     if not isinstance(data, np.ndarray):
         data = data if isinstance(data, pd.DataFrame) else as_frame(data)
+        names = set(map(str, data.columns))
+        nodes += [node for node in graph if node in selected_nodes(graph) and str(node) in names]
         _positions(nodes, data.columns)
         if declared := as_tuple(options.get("categorical")):
             options["categorical"] = declared  # it may have been an iterator

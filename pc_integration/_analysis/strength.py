@@ -36,6 +36,7 @@ def strengths(
     ----------
     graph
         A DAG, a CPDAG, a PAG or a skeleton on columns of `data`: networkx's, or causal-learn's.
+        For a graph with lags, `data` is the table that the search was given.
     test
         A `WGCM` made from `data`, whose caches are then reused.
     **options
@@ -48,6 +49,16 @@ def strengths(
         and for a straight line it is the absolute partial correlation. The trend is "increasing",
         "decreasing", "non-monotone", "spread" (only the noise changes) or "categories" (an end has no order).
         ``attrs["given"][source, target]`` holds the columns that were adjusted for.
+
+    Examples
+    --------
+    >>> import networkx as nx, numpy as np, pandas as pd
+    >>> from pc_integration import strengths
+    >>> dose, noise = np.random.default_rng(0).normal(size=(2, 2000))
+    >>> table = pd.DataFrame({"dose": dose, "pain": noise - dose})
+    >>> strengths(nx.DiGraph([("dose", "pain")]), table).round(1)
+      source target kind  strength       trend
+    0   dose   pain  -->       0.7  decreasing
     """
     graph = graph_for(graph, data, options)
     marks_of(graph)  # a malformed graph is refused before the table is read

@@ -38,6 +38,21 @@ class Knowledge:
     ------
     ValueError
         If the knowledge contradicts itself. A search raises it for a name that is not a column.
+
+    Notes
+    -----
+    In a search with `lags`, a rule on a column holds at every lag. For one lag alone, give the cause as
+    "rain (t-2)".
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from pc_integration import Knowledge, pc
+    >>> age, noise = np.random.default_rng(0).normal(size=(2, 300))
+    >>> table = pd.DataFrame({"age": age, "income": age + noise})
+    >>> graph = pc(table, knowledge=Knowledge(tiers=[["age"], ["income"]]))
+    >>> list(graph.edges(data="kind"))
+    [('age', 'income', '-->')]
     """
 
     required: tuple[Edge, ...]

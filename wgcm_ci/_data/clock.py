@@ -37,13 +37,17 @@ def make_clock(times: pd.Series, groups: np.ndarray | None) -> Clock:
 def _scales(times: pd.Series) -> Iterator[tuple[np.ndarray, str]]:
     """The ways to read the times as numbers, each with its unit. The likeliest comes first."""
     kind = types.infer_dtype(times)
+    if times.dtype.kind == "i":
+        times = times.astype(np.int64)  # differences of small integers could overflow
     if kind == "period":
         periods = pd.PeriodIndex(times)
         if periods.year.min() > pd.Timestamp.min.year and periods.year.max() < pd.Timestamp.max.year:
             yield from _calendar_scales(periods.to_timestamp())
         else:
             yield periods.astype("int64").to_numpy(dtype=float), ""
-    elif kind in ("datetime64", "datetime", "date"):
+    elif kind == "date":
+        yield from _calendar_scales(pd.DatetimeIndex(np.array(times, dtype="datetime64[s]")))
+    elif kind in ("datetime64", "datetime"):
         is_mixed = kind == "datetime" and len({moment.tzinfo for moment in times}) > 1
         yield from _calendar_scales(pd.DatetimeIndex(pd.to_datetime(times, utc=is_mixed)))
     elif kind in ("timedelta64", "timedelta", "time"):

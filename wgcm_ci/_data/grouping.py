@@ -94,15 +94,17 @@ def is_label(value: Any, frame: pd.DataFrame) -> bool:
     return value is not None and types.is_scalar(value)
 
 
-def read_grouping(frame: pd.DataFrame, groups: Any, time: Any) -> tuple[Grouping | None, dict[int, Hashable]]:
-    """The grouping, and the labels of the columns that it was read from, by position."""
-    if groups is None and time is None:
-        return None, {}
-    taken: dict[int, Hashable] = {}
-    codes = None if groups is None else pd.factorize(_column(frame, groups, "groups", taken))[0]
-    return Grouping(
-        codes, None if time is None else _ranks(_times(_column(frame, time, "time", taken)))
-    ), taken
+def read_grouping(
+    frame: pd.DataFrame, groups: Any, time: Any
+) -> tuple[Grouping | None, dict[int, Hashable], Clock | None]:
+    """The grouping; the labels of the columns that it was read from, by position; and the times in steps."""
+    aside: dict[int, Hashable] = {}
+    if time is not None:
+        times, labels, clock, aside = read_timeline(frame, groups, time)
+        return Grouping(None if labels is None else labels.factorize()[0], _ranks(times)), aside, clock
+    if groups is not None:
+        return Grouping(_column(frame, groups, "groups", aside).factorize()[0], None), aside, None
+    return None, aside, None
 
 
 class Timeline(NamedTuple):

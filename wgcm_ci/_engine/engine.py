@@ -12,6 +12,7 @@ import pandas as pd
 
 from .._data import (
     CONSEQUENCE,
+    Clock,
     Given,
     Grouping,
     Sample,
@@ -27,9 +28,11 @@ from .._runtime import Answer, Cache, Key, Store, pair_key, single_thread
 from .._statistic import Outcome
 from .._warnings import listed, warn
 from .content import as_if_sorted, column_ranks, in_order, row_order
+from .held import held_columns
 from .identity import REVISION, identity_of
 from .results import to_result
 from .row_marks import RowMarks
+from .time_marks import TimeMarks
 from .variants import Batch, run_variant
 
 NAMES = {"extended": "wgcm", "fix": "wgcm_fix", "est": "wgcm_est", "fix+est": "wgcm_fix+est", "gcm": "gcm"}
@@ -44,13 +47,16 @@ class Engine:
         options: Options,
         grouping: Grouping | None = None,
         aside: dict[int, Hashable] | None = None,
+        clock: Clock | None = None,
         cache_path: str | os.PathLike[str] | None = None,
     ) -> None:
         self.frame, self.options, self.method = frame, options, NAMES[options.variant]
-        self.grouping = grouping
+        self.grouping, self.clock = grouping, clock
         self.aside = aside or {}
         """The columns that `groups` and `time` named, which `frame` lacks, by the user's positions."""
         self.labels: list[Hashable] = frame.columns.tolist()
+        self.held = held_columns(options, clock)
+        """The columns that `trend` and `seasons` add to every conditioning set. They are no variables."""
         with single_thread():
             self.columns = read_columns(frame, options.categorical)
             self.order = order = row_order(self.columns, grouping)
@@ -58,11 +64,12 @@ class Engine:
             self.sorted_columns = as_if_sorted(self.columns, frame, order)
             self._marks = RowMarks(self.columns)
             self._rank = column_ranks(self.sorted_columns, order)
+        self._time_marks = TimeMarks(self.sorted_columns, options, clock, frame.attrs.get("counter"))
         self.cache = Cache(options.memory_budget)
-        identity = "" if cache_path is None else identity_of(self.columns, options, grouping)
+        identity = "" if cache_path is None else identity_of(self.columns + self.held, options, grouping)
         self.store = Store(cache_path, identity, REVISION)
         ordered = grouping and in_order(grouping, order)
-        self._everything = Sample(self.sorted_columns, options, self.cache, (), order, ordered)
+        self._everything = Sample(self.sorted_columns + self.held, options, self.cache, (), order, ordered)
         self.units = None if (units := self._everything.units()) is None else units[np.argsort(order)]
         self.users_labels = self.labels.copy()
         for j, label in sorted(self.aside.items()):
@@ -70,7 +77,7 @@ class Engine:
         self._named_as_determined = set(range(len(self.columns)))  # none is warned of before the table is
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Engine, (self.frame, self.options, self.grouping, self.aside)
+        return Engine, (self.frame, self.options, self.grouping, self.aside, self.clock)
 
     @property
     def column_types(self) -> dict[Hashable, str]:
@@ -81,9 +88,9 @@ class Engine:
             self._named_as_determined = check_table(self.columns, self.options.nan_policy)
 
     def on_rows(self, rows: np.ndarray) -> Engine:
-        return Engine(
-            self.frame.iloc[rows], self.options, self.grouping and self.grouping.on_rows(rows), self.aside
-        )
+        grouping = self.grouping and self.grouping.on_rows(rows)
+        clock = self.clock and self.clock._replace(steps=self.clock.steps[rows])
+        return Engine(self.frame.iloc[rows], self.options, grouping, self.aside, clock)
 
     def variables_of(self, table: pd.DataFrame) -> pd.DataFrame:
         """The user's table without the columns that `groups` and `time` named, if it still has them."""
@@ -111,7 +118,8 @@ class Engine:
 
     def run(self, key: Key, floor: float = 0.0, batch: Batch | None = None) -> Outcome:
         """A p-value of at most `floor` may come back as an upper bound, which can be cheaper."""
-        xs, ys, zs = (tuple(sorted(columns, key=self._rank.__getitem__)) for columns in key)
+        xs, ys = (tuple(sorted(columns, key=self._rank.__getitem__)) for columns in key[:2])
+        zs = self._conditioning_set(key[2])
         if self._rank[ys[0]] < self._rank[xs[0]]:
             xs, ys = ys, xs
         batch = {} if batch is None or not self.cache.budget else batch
@@ -119,16 +127,19 @@ class Engine:
             sample = self._everything.complete_in(xs + ys + zs)
             outcome = run_variant(sample, xs, ys, zs, floor, batch)
             outcome = self._marks.mark(outcome, sample, xs + ys, zs)
+            outcome = self._time_marks.mark(outcome, sample, xs, ys, zs, batch)
         self.store.put(key, _answer(outcome))
-        if outcome.determined and zs:
+        if outcome.determined and key[2]:
             self._warn_determined(outcome.determined, key[2])
         return outcome
 
     def given(self, used: Sequence[int], zs: Sequence[int]) -> Given:
         """The conditioning set as the tests have it, on the rows that are complete in it and in `used`."""
-        return Given(
-            self._everything.complete_in((*used, *zs)), tuple(sorted(zs, key=self._rank.__getitem__))
-        )
+        return Given(self._everything.complete_in((*used, *zs)), self._conditioning_set(zs))
+
+    def _conditioning_set(self, zs: Sequence[int]) -> tuple[int, ...]:
+        held = range(len(self.columns), len(self.columns) + len(self.held))
+        return (*sorted(zs, key=self._rank.__getitem__), *held)
 
     def positions(self, columns: Any, argument: str) -> tuple[int, ...]:
         """In `frame`, of columns given by name or by their position in the user's table."""
@@ -165,7 +176,7 @@ class Engine:
         for j in determined:
             if not self._named_as_determined.intersection((j, *zs)) and self.columns[j].kind != "constant":
                 self._named_as_determined.add(j)
-                sources = listed(repr(self.columns[k].name) for k in zs)
+                sources = listed(repr(column.name) for column in [*(self.columns[k] for k in zs), *self.held])
                 warn(f"{self.columns[j].name!r} is, or nearly is, a function of {sources}. {CONSEQUENCE}")
 
 
@@ -179,7 +190,7 @@ def make_engine(
 ) -> Engine:
     """From the user's options, with the warnings that the table deserves."""
     checked = make_options(options)
-    grouping, aside = read_grouping(frame, groups, time)
+    grouping, aside, clock = read_grouping(frame, groups, time)
     if aside:
         if len(aside) == frame.shape[1]:
             raise ValueError("data has no columns but those that groups= and time= name.")
@@ -188,7 +199,7 @@ def make_engine(
             position_of(each, labels, "categorical", names_first=True) for each in checked.categorical
         ]
         checked = replace(checked, categorical=tuple(labels[j] for j in declared if j not in aside))
-    engine = Engine(_without(frame, aside), checked, grouping, aside, cache_path)
+    engine = Engine(_without(frame, aside), checked, grouping, aside, clock, cache_path)
     engine.warn_of_table()
     return engine
 

@@ -140,3 +140,20 @@ def test_graphs_that_cannot_be_checked(table):
         with pytest.raises(ValueError, match=message):
             check(graph, table)
     assert "implies no independence" in str(check(nx.DiGraph(["ab"]), table))
+
+
+@pytest.mark.parametrize("has_column", [False, True])
+def test_a_selected_node_is_conditioned_on(has_column):
+    talent, looks, luck, noise = np.random.default_rng(0).normal(size=(4, 2000))
+    table = pd.DataFrame({"talent": talent, "looks": looks, "luck": luck, "prizes": talent + noise})
+    table = (table.assign(famous=talent + looks + noise[::-1]) if has_column else table)[
+        talent + looks + noise[::-1] > 0
+    ]
+    graph = nx.DiGraph([("talent", "famous"), ("looks", "famous"), ("talent", "prizes")])
+    graph.add_node("luck")
+    graph.nodes["famous"]["latent"] = not has_column
+    assert not check(graph, table).consistent
+    graph.nodes["famous"].update(latent=False, selected=True)
+    assert check(graph, table).consistent
+    graph.remove_edge("talent", "prizes")
+    assert not check(graph, table).consistent

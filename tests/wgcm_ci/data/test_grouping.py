@@ -172,5 +172,5 @@ def test_a_split_cuts_no_unit(cells):
     ],
 )
 def test_periods_and_short_years_are_read_in_order(texts):
-    grouping, _ = read_grouping(pd.DataFrame({"t": [texts[2], texts[0], texts[1]]}), None, "t")
+    grouping, *_ = read_grouping(pd.DataFrame({"t": [texts[2], texts[0], texts[1]]}), None, "t")
     assert grouping.time.tolist() == [2, 0, 1]
