@@ -11,8 +11,21 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ..._graph import Edge, Mark, edges_of
-from .fields import FIELDS, VERSION, check_version, edge_from_text, graph_of
+from ..._graph import Edge, Mark
+from .fields import (
+    EDGE_FIELDS,
+    GRAPH_FIELDS,
+    NODE_FIELDS,
+    VERSION,
+    check_version,
+    edge_from_text,
+    edges_to_write,
+    from_texts,
+    graph_of,
+    graph_texts,
+    to_texts,
+    truth,
+)
 
 OPENING = re.compile(r'(?im)^\s*(?:strict\s+)?(digraph|graph|dag|pdag|mag|pag)\b\s*(?:"[^"]*"|[\w.]*)\s*\{')
 _SHAPES = {Mark.TAIL: "none", Mark.ARROW: "normal", Mark.CIRCLE: "odot"}
@@ -28,23 +41,32 @@ _TOKEN = re.compile(
 )
 _ESCAPES = {"\\": "\\", '"': '"', "n": "\n", "\n": ""}
 _DEEPEST = 50
+_SYNONYMS = {"unobserved": "latent", "u": "latent", "l": "latent", "s": "selected"}  # DAGitty's
+
+_Defaults = dict[str, dict[str, str]]
+"""The settings in force for each new "node" and "edge". Those of a subgraph end with it."""
 
 
 def to_dot(graph: nx.Graph) -> bytes:
     lines = [f"format_version={VERSION}", "rankdir=LR", "node [shape=box, style=rounded]", "edge [dir=both]"]
-    # Graphviz decodes entities such as &lt; even in a quoted label.
-    lines += [f"{_quoted(node)} [label={_quoted(str(node).replace('&', '&amp;'))}]" for node in graph]
-    for edge in edges_of(graph):
+    lines += [f"wgcm_{name}={_quoted(text)}" for name, text in graph_texts(graph).items()]
+    for node, attributes in graph.nodes(data=True):
+        label = str(node).replace("&", "&amp;")  # Graphviz decodes entities such as &lt; even in quotes
+        lines.append(f"{_quoted(node)} {_listed({'label': label} | to_texts(attributes, NODE_FIELDS))}")
+    for edge in edges_to_write(graph):
         tail, head = (_SHAPES[mark] for mark in edge.marks)
         settings = {"arrowtail": tail, "arrowhead": head, "kind": edge.kind}
-        settings |= {name: edge.attributes[name] for name in FIELDS if name in edge.attributes}
-        if "adjacency" in edge.attributes:
+        settings |= to_texts(edge.attributes, EDGE_FIELDS)
+        if "adjacency" in settings:
             settings["label"] = f"{edge.attributes['adjacency']:.0%}"
         if not edge.reliable:
             settings["style"] = "dashed"
-        listed = ", ".join(f"{name}={_quoted(value)}" for name, value in settings.items())
-        lines.append(f"{_quoted(edge.source)} -> {_quoted(edge.target)} [{listed}]")
+        lines.append(f"{_quoted(edge.source)} -> {_quoted(edge.target)} {_listed(settings)}")
     return ("digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n").encode()
+
+
+def _listed(settings: dict[str, str]) -> str:
+    return "[" + ", ".join(f"{name}={_quoted(value)}" for name, value in settings.items()) + "]"
 
 
 def _quoted(value: object) -> str:
@@ -53,18 +75,23 @@ def _quoted(value: object) -> str:
 
 def from_dot(text: str) -> nx.DiGraph:
     parser = _Parser(text)
-    graph = graph_of(parser.nodes, parser.edges)
-    for node, settings in parser.nodes.items():
-        label = html.unescape(settings.get("label", node))
-        if label not in (node, "", "\\N"):
-            graph.nodes[node]["label"] = label
-        if settings.keys() & {"latent", "unobserved", "u"} or settings.get("observed") == "no":
-            graph.nodes[node]["latent"] = True
+    nodes = {node: _attributes(node, settings) for node, settings in parser.nodes.items()}
+    graph = graph_of(nodes, parser.edges, from_texts(parser.about, GRAPH_FIELDS, "wgcm_"))
     labels = dict(graph.nodes(data="label"))
     # Programs number their nodes, and keep the names in labels.
     if all(node.isdecimal() and labels[node] for node in graph) and len(set(labels.values())) == len(graph):
         return nx.relabel_nodes(graph, labels)
     return graph
+
+
+def _attributes(node: str, settings: dict[str, str]) -> dict[str, Any]:
+    """A flag that is off is left out."""
+    if settings.get("observed"):  # as DoWhy has it
+        settings = {"latent": str(not truth(settings["observed"]))} | settings
+    attributes = {name: x for name, x in from_texts(settings, NODE_FIELDS).items() if x is not False}
+    if (label := html.unescape(settings.get("label", node))) not in (node, "", "\\N"):
+        attributes["label"] = label
+    return attributes
 
 
 def named_for(graph: nx.Graph, columns: Iterable[Hashable]) -> nx.Graph:
@@ -88,6 +115,7 @@ class _Parser:
         self.text = text
         self.nodes: dict[str, dict[str, str]] = {}
         self.edges: list[Edge] = []
+        self.about: dict[str, str] = {}
         found = (_Token(kind, m[kind], m.start()) for m in _TOKEN.finditer(text) if (kind := m.lastgroup))
         # Reversed, so that the next one is popped.
         self.tokens = [*(token for token in found if token.kind != "skip"), _Token("end", "", len(text))][
@@ -96,15 +124,13 @@ class _Parser:
         self._take("word", "strict")
         if self._take("word", "digraph", "graph", "dag", "pdag", "mag", "pag") and not self._at("sign", "{"):
             self._name()
-        if self._at("sign", "{"):
-            self._group({}, 0)
-        else:  # DAGitty needs no braces
-            self._statements({}, 0)
+        read = self._group if self._at("sign", "{") else self._statements  # DAGitty needs no braces
+        read({"node": {}, "edge": {}}, 0)
         self._take("sign", ";")
         if not self._at("end"):
             raise self._unexpected("the end of the graph")
 
-    def _statements(self, defaults: dict[str, str], depth: int) -> list[str]:
+    def _statements(self, defaults: _Defaults, depth: int) -> list[str]:
         members: list[str] = []
         while not (self._at("end") or self._at("sign", "}")):
             if self._take("sign", ";", ","):
@@ -112,17 +138,19 @@ class _Parser:
             if self.tokens[-2][:2] == ("sign", "[") and (
                 keyword := self._take("word", "node", "edge", "graph")
             ):
-                settings = self._settings()
-                defaults = defaults | settings if keyword.lower() == "edge" else defaults
+                if (keyword := keyword.lower()) == "graph":
+                    self.about |= self._settings()
+                else:
+                    defaults = defaults | {keyword: defaults[keyword] | self._settings()}
             elif self.tokens[-2][:2] == ("sign", "="):
                 name, _, value = self._name(), self.tokens.pop(), self._name()
-                if name == "format_version":
-                    check_version(value)
+                self.about[name] = value
             else:
                 members += self._chain(defaults, depth)
+            check_version(self.about.get("format_version", VERSION))  # before a later version's fields fail
         return list(dict.fromkeys(members))
 
-    def _chain(self, defaults: dict[str, str], depth: int) -> list[str]:
+    def _chain(self, defaults: _Defaults, depth: int) -> list[str]:
         ends, arrows = [self._group(defaults, depth)], []
         while arrow := self._take("arrow"):
             arrows.append(arrow)
@@ -130,7 +158,7 @@ class _Parser:
         settings = self._settings()
         for node in [] if arrows else ends[0]:
             self.nodes[node] |= settings
-        settings = defaults | settings
+        settings = defaults["edge"] | settings
         if "invis" not in settings.get("style", ""):  # an invisible edge only arranges the picture
             fields = settings if "kind" in settings else {}
             for sources, arrow, targets in zip(ends, arrows, ends[1:], strict=False):
@@ -138,7 +166,7 @@ class _Parser:
                 self.edges += [edge_from_text(u, kind, v, fields) for u, v in product(sources, targets)]
         return [node for end in ends for node in end]
 
-    def _group(self, defaults: dict[str, str], depth: int) -> list[str]:
+    def _group(self, defaults: _Defaults, depth: int) -> list[str]:
         """The nodes of a subgraph, or of a list with commas."""
         if self._take("word", "subgraph") and not self._at("sign", "{"):
             self._name()
@@ -152,7 +180,7 @@ class _Parser:
         members = []
         while not members or self._take("sign", ","):
             members.append(self._name())
-            self.nodes.setdefault(members[-1], {})
+            self.nodes.setdefault(members[-1], dict(defaults["node"]))
             while self._take("sign", ":"):  # a port
                 self._name()
         return members
@@ -162,7 +190,10 @@ class _Parser:
         while self._take("sign", "["):
             while not self._take("sign", "]"):
                 name = self._name()
-                settings[name] = self._name() if self._take("sign", "=") else ""
+                if self._take("sign", "="):
+                    settings["latent" if name == "unobserved" else name] = self._name()
+                else:  # one of DAGitty's flags
+                    settings[_SYNONYMS.get(name.lower(), name.lower())] = "true"
                 self._take("sign", ",", ";")
         return settings
 

@@ -6,9 +6,23 @@ import re
 
 import networkx as nx
 
-from ..._graph import Edge, edges_of
-from .fields import FIELDS, VERSION, check_version, edge_from_text, graph_of
+from ..._graph import Edge
+from .fields import (
+    EDGE_FIELDS,
+    GRAPH_FIELDS,
+    NODE_FIELDS,
+    VERSION,
+    check_version,
+    edge_from_text,
+    edges_to_write,
+    from_texts,
+    graph_of,
+    graph_texts,
+    to_texts,
+)
 
+# Any further columns follow these, which every file has.
+_COLUMNS = ["source", "target", "kind", "pvalue", "reliable", "adjacency", "direction", "format_version"]
 _HEADERS = re.findall(
     r"(\w+)>(\w+)",
     "source>target from>to cause>effect causes>effects parent>child parents>children tail>head src>dst "
@@ -16,15 +30,22 @@ _HEADERS = re.findall(
     "sourcenode>targetnode",
 )
 _ARROW = re.compile(r"(?:\d+\. )?(.+?)(<-?->|<--?|--?>|[→←]|(?<=\s)(?:[-o<]-[-o>]|--)(?=\s))(.+)")
-_TETRAD_NODES = re.compile(r"\s*Graph Nodes:\s*\n(.*)\s*Graph Edges:((?:\s*\d+\. .*)*)")
 
 
 def to_csv(graph: nx.Graph) -> bytes:
+    rows, about = [], graph_texts(graph)
+    for source, target, kind, attributes in edges_to_write(graph):
+        names = {"source": source, "target": target} | {f"graph_{name}": text for name, text in about.items()}
+        for end, node in (("source", source), ("target", target)):
+            names |= {
+                f"{end}_{name}": text for name, text in to_texts(graph.nodes[node], NODE_FIELDS).items()
+            }
+        row = {"kind": kind, "format_version": VERSION} | to_texts(attributes, EDGE_FIELDS)
+        rows.append(row | {column: _cell(name) for column, name in names.items()})
     content = io.StringIO()
-    writer = csv.writer(content)
-    writer.writerow(["source", "target", "kind", *FIELDS, "format_version"])
-    for source, target, kind, attributes in edges_of(graph):
-        writer.writerow([_cell(source), _cell(target), kind, *map(attributes.get, FIELDS), VERSION])
+    writer = csv.DictWriter(content, _COLUMNS + sorted(set().union(*rows).difference(_COLUMNS)))
+    writer.writeheader()
+    writer.writerows(rows)
     text = content.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
 
@@ -37,27 +58,31 @@ def _cell(name: object) -> str:
 
 def from_edge_list(text: str) -> nx.DiGraph:
     if re.match(r"source,target,kind,.*format_version", text):
-        return graph_of([], [_our_edge(row) for row in csv.DictReader(io.StringIO(text, newline=""))])
-    nodes = []
-    if tetrad := _TETRAD_NODES.match(text):
-        nodes = re.split("[;,]", tetrad[1].strip())
-        text = "\n".join(" ".join(line.split()[:4]) for line in tetrad[2].splitlines())
+        return _from_our_csv(text)
     numbered = enumerate(map(str.strip, text.splitlines()), 1)
     lines = {number: line for number, line in numbered if line.strip(",;") and not line.startswith("# ")}
-    if not lines and not nodes:
+    if not lines:
         raise ValueError("it is empty")
     arrows = [match for line in lines.values() if (match := _ARROW.fullmatch(line.rstrip(";")))]
     if len(arrows) < len(lines):
-        return graph_of([], _from_columns(lines))
+        return graph_of({}, _from_columns(lines))
     edges = [edge_from_text(m[1].strip(' \t",;'), m[2], m[3].strip(' \t",;'), {}) for m in arrows]
     if chained := [edge for edge in edges if _ARROW.fullmatch(str(edge.target))]:
         raise ValueError(f"it has the chain {chained[0]}; put each edge on a line of its own")
-    return graph_of(nodes, edges)
+    return graph_of({}, edges)
 
 
-def _our_edge(row: dict[str, str]) -> Edge:
-    check_version(row["format_version"])
-    return edge_from_text(row["source"].removeprefix("'"), row["kind"], row["target"].removeprefix("'"), row)
+def _from_our_csv(text: str) -> nx.DiGraph:
+    nodes: dict[str, dict[str, object]] = {}
+    edges, about = [], {}
+    for cells in csv.DictReader(io.StringIO(text, newline=""), restval=""):
+        row = {column: cell.removeprefix("'") for column, cell in cells.items() if column}
+        check_version(row["format_version"])
+        edges.append(edge_from_text(row["source"], row["kind"], row["target"], row))
+        for end in ("source", "target"):
+            nodes.setdefault(row[end], {}).update(from_texts(row, NODE_FIELDS, f"{end}_"))
+        about.update(from_texts(row, GRAPH_FIELDS, "graph_"))
+    return graph_of(nodes, edges, about)
 
 
 def _from_columns(lines: dict[int, str]) -> list[Edge]:

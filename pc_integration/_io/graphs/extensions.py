@@ -12,12 +12,13 @@ import networkx as nx
 
 from wgcm_ci._border import write_atomically
 
-from ..._graph import edges_of
 from ..tables import decode
 from .dot import OPENING, from_dot, to_dot
 from .edgelist import from_edge_list, to_csv
+from .fields import edges_to_write
 from .graphml import from_graphml, to_graphml
 from .nodelink import as_json, from_json, node_link
+from .tetrad import SECTIONS, from_tetrad
 
 _DAMAGE = (ParseError, nx.NetworkXError, csv.Error, ValueError, LookupError, TypeError, AttributeError)
 
@@ -27,20 +28,41 @@ def write_graph(graph: nx.Graph, path: str | os.PathLike[str]) -> None:
 
     GraphML and JSON keep everything, and `read_graph` reads them back. A file that is already there is
     replaced only once the new one is complete.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import networkx as nx
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "graph.csv")
+    ...     write_graph(nx.DiGraph([("smoking", "cancer", {"pvalue": 0.001})]), path)
+    ...     print(path.read_text(), end="")
+    source,target,kind,pvalue,reliable,adjacency,direction,format_version
+    smoking,cancer,-->,0.001,,,,1
     """
     target = Path(path).expanduser()
     check_destination(target)
-    edges_of(graph)  # whatever the format, a malformed graph is refused
+    edges_to_write(graph)  # whatever the format, a malformed graph is refused
     if len(set(map(str, graph))) < len(graph):
         raise ValueError("Two nodes have the same name as text, such as 1 and '1'. Rename one.")
     write_atomically(target, _WRITERS[target.suffix.lower()](graph))
 
 
 def read_graph(path: str | os.PathLike[str]) -> nx.Graph:
-    """Read a graph: a file of `write_graph`, a list of edges, or DOT from Graphviz or DAGitty.
+    """Read a graph: a file of `write_graph`, a list of edges, Graphviz's or DAGitty's DOT, or Tetrad's text.
 
     Only GraphML and JSON hold the evidence that `explain` needs, and only JSON keeps names that are not text.
     A list of edges has a cause and an effect on each line, with or without a header such as "from,to".
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "graph.dot")
+    ...     _ = path.write_text("dag { gene [latent]; smoking <- gene -> cancer }")
+    ...     graph = read_graph(path)
+    >>> list(graph.edges), graph.nodes["gene"]
+    ([('gene', 'smoking'), ('gene', 'cancer')], {'latent': True})
     """
     source = Path(path).expanduser()
     extension = source.suffix.lower()
@@ -55,6 +77,8 @@ def read_graph(path: str | os.PathLike[str]) -> nx.Graph:
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             raise ValueError("it is a workbook or an archive; save the edges as CSV")
         text = decode(content, None, [])
+        if sections := SECTIONS.search(text):
+            return from_tetrad(sections)
         is_dot = extension in (".dot", ".gv", ".dagitty") or (extension != ".csv" and OPENING.search(text))
         return from_dot(text) if is_dot else from_edge_list(text)
     except _DAMAGE as error:

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 import networkx as nx
 
-from .fields import VERSION, check_version
+from .fields import VERSION, as_text, check_version, truth, whole_numbers
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # An id is an NMTOKEN. These are the main alphabets among the letters that every edition of XML allows there.
@@ -32,6 +32,12 @@ def to_graphml(graph: nx.Graph) -> bytes:
     for node, new in ids.items():
         written.nodes[new][_NAME] = str(node)
         written.nodes[new].setdefault("label", str(node))  # what viewers show
+    for *_, fields in [(written.graph,), *written.nodes(data=True), *written.edges(data=True)]:
+        for name, value in list(fields.items()):
+            if value is None:
+                del fields[name]
+            elif isinstance(value, list) or name == "column":  # GraphML has no lists, and its names are text
+                fields[name] = as_text(value)
     content = io.BytesIO()
     nx.write_graphml_xml(written, content)
     return _respelt(content.getvalue())
@@ -40,6 +46,12 @@ def to_graphml(graph: nx.Graph) -> bytes:
 def from_graphml(content: bytes) -> nx.Graph:
     graph = nx.read_graphml(io.BytesIO(content))
     check_version(graph.graph.pop("format_version", VERSION))  # networkx's own writer gives none
+    defaults = graph.graph.get("node_default", {})  # networkx leaves them to us
+    for _, fields in graph.nodes(data=True):
+        flags = defaults | fields  # other programs save truth values as text
+        fields |= {name: truth(flags[name]) for name in ("latent", "selected") if name in flags}
+    for *_, fields in graph.edges(data=True) if graph.graph.get("kind") == "summary" else ():
+        fields["lags"] = whole_numbers(fields.get("lags", ""))
     graph.graph = {name: value for name, value in graph.graph.items() if value != {}}  # its empty defaults
     names = {node: fields.pop(_NAME) for node, fields in graph.nodes(data=True) if _NAME in fields}
     for node, name in names.items():

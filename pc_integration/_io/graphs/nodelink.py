@@ -51,6 +51,8 @@ def from_json(content: bytes) -> nx.Graph:
     check_version(document["version"])
     graph = nx.DiGraph() if document["directed"] else nx.Graph()
     graph.graph.update(document["graph"])
+    for node in document["nodes"]:
+        node |= {"column": _hashable(node["column"])} if "column" in node else {}
     graph.add_nodes_from((_hashable(node.pop("id")), node) for node in document["nodes"])
     graph.add_edges_from(
         (_hashable(edge.pop("source")), _hashable(edge.pop("target")), edge) for edge in document["edges"]

@@ -260,3 +260,97 @@ def test_labels_and_latent_nodes(tmp_path):
 def test_what_is_no_graph_is_refused(tmp_path, name, text, message):
     with pytest.raises(ValueError, match=message):
         read_text(tmp_path, name, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "latent"),
+    [
+        ("a [latent=false]; b [latent=0]; c [latent=True]; d [latent=no]", "c"),
+        ("a; node [latent=true]; b; a -> c; d [latent=false]", "bc"),
+        ('{ node [latent=true]; a -> b } c; node [latent=true]; node [latent=""]; d', "ab"),
+        ("node [latent=true]; a; b [unobserved=false]; c [color=red]", "ac"),
+        ('a [observed="no"]; b [observed=yes]; c [observed=false]; d [u]; e [u=3]', "acd"),
+        ("a [latent]; a [latent=false]; b, c [unobserved]", "bc"),
+    ],
+)
+def test_which_nodes_are_latent(tmp_path, text, latent):
+    graph = read_text(tmp_path, "g.dot", f"digraph {{ {text} }}")
+    assert nx.get_node_attributes(graph, "latent") == dict.fromkeys(latent, True)
+
+
+def test_a_flag_that_is_neither_on_nor_off_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="'maybe' where true or false"):
+        read_text(tmp_path, "g.dot", "digraph { a [latent=maybe] }")
+
+
+def test_selected_nodes(tmp_path):
+    graph = read_text(tmp_path, "g.txt", 'dag { S [selected,pos="0,1"] a [adjusted] a -> S <- b }')
+    assert dict(graph.nodes(data=True)) == {"S": {"selected": True}, "a": {}, "b": {}}
+
+
+def test_flags_in_the_graphml_of_other_programs(tmp_path):
+    graph = read_text(
+        tmp_path,
+        "g.graphml",
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+        '<key id="k" for="node" attr.name="latent" attr.type="string"><default>TRUE</default></key>'
+        '<graph edgedefault="directed"><node id="a"/><node id="b"><data key="k">false</data></node></graph>'
+        "</graphml>",
+    )
+    assert dict(graph.nodes(data="latent")) == {"a": True, "b": False}
+
+
+TETRAD = """Graph Nodes:
+age;blood;blood pressure;(L1);weight, in kg;[S];alone
+
+Graph Edges:
+1. age --> blood pressure dd nl
+2. L1 --> blood [L1 --> blood]:0.9000;[no edge]:0.1000;
+3. weight, in kg <-o (L1)
+4. blood pressure --> S
+
+Graph Attributes:
+Score: -12.5
+"""
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_tetrads_text(tmp_path, end):
+    graph = read_text(tmp_path, "g.txt", TETRAD.replace("\n", end))
+    edges = {"age --> blood pressure", "L1 --> blood", "L1 o-> weight, in kg", "blood pressure --> S"}
+    assert (lines_of(graph), len(graph)) == (edges, 7)
+    assert (graph.nodes["L1"], graph.nodes["S"]) == ({"latent": True}, {"selected": True})
+    with pytest.raises(ValueError, match="age --> sugar dd nl' is no edge"):
+        read_text(tmp_path, "g.txt", TETRAD.replace("> blood pressure", "> sugar"))
+
+
+def lagged():
+    """The graph behind samples/version1_lags.*, with every attribute that came after the first release."""
+    graph = nx.DiGraph(kind="CPDAG", lags=2, step="1", time="day", groups="=site")
+    graph.add_node("rain (t-2)", column="rain", lag=2, foreseen=True)
+    graph.add_nodes_from((name, {"column": name, "lag": 0}) for name in ("=river", "dam"))
+    graph.add_nodes_from([("soil", {"latent": True}), ("gauged", {"selected": True})])
+    shared = {"pvalue": 1e-9, "qvalue": 3e-8, "reliable": True, "adjacency": 0.875}
+    for u, v in [("rain (t-2)", "=river"), ("soil", "dam"), ("dam", "gauged")]:
+        graph.add_edge(u, v, kind="-->", direction=0.75, **shared)
+    graph.add_edge("=river", "dam", kind="---", direction=0.0, **shared)
+    graph.add_edge("dam", "=river", kind="---", direction=0.25, **shared)
+    return graph
+
+
+@pytest.mark.parametrize("extension", ["graphml", "json", "csv", "dot"])
+def test_every_format_keeps_support_lags_and_flags(written, extension):
+    graph = lagged()
+    for again in map(read_graph, (written(graph, extension), SAMPLES / f"version1_lags.{extension}")):
+        assert (dict(again.nodes(data=True)), again.graph) == (dict(graph.nodes(data=True)), graph.graph)
+        assert nx.to_dict_of_dicts(again) == nx.to_dict_of_dicts(graph)
+    assert nx.utils.graphs_equal(graph, lagged())
+
+
+@pytest.mark.parametrize("extension", ["graphml", "json", "csv", "dot"])
+def test_a_summary_over_the_lags_comes_back(written, extension):
+    summary = nx.DiGraph(kind="summary", lags=3)
+    for u, v, lags in [("a", "a", [1]), ("a", "b", [0, 2]), ("b", "a", [3])]:
+        summary.add_edge(u, v, kind="-->", lags=lags)
+    assert_same(read_graph(written(summary, extension)), summary)
+    assert summary.edges["a", "b"]["lags"] == [0, 2]
