@@ -47,6 +47,7 @@ _EVENT = re.compile(
     rf"|fustat)\b|^({_ENDPOINT} )?status$|^({_ENDPOINT}|delta|observed|failure|fail)$"
 )
 _USUAL_CODES = {9, 99, 999, 9999, 99999, 999999, 99.9, 999.9, 9999.9, 99.99, 999.99}
+_FURTHER_CODE = re.compile(r"-?([6-9])\1*[6-9]?|-[123]")  # such as 98 for "refused", beside 99
 
 
 class Suspicion(NamedTuple):
@@ -243,6 +244,8 @@ def _are_usual_codes(codes: list[float], spike: np.ndarray, rest: np.ndarray) ->
     `spike` holds the rows of the codes, and lies below `rest`. Both are sorted.
     """
     if not any(round(abs(code), 2) in _USUAL_CODES and code != 9 for code in codes):
+        return False
+    if len(codes) > 1 and not all(_FURTHER_CODE.fullmatch(f"{code:g}") for code in codes):
         return False
     gap = rest[0] - spike[-1]
     are_the_negatives = spike[-1] == codes[-1] < 0 <= rest[0] and gap >= spike[-1] - spike[0]

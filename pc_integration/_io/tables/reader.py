@@ -13,12 +13,17 @@ from typing import Any
 
 import pandas as pd
 
+from wgcm_ci._border import suspicions
+
+from .counts import one_row_a_case
 from .formats import copy_of, open_table
 from .grid import Body
 from .request import Request
 from .spelling import tidy
-from .variables import Content, LeftOut, ends_with_totals, variable_of
+from .variables import Content, LeftOut, ends_with_totals, run_with_the_rows, variable_of
 from .wording import listing, option
+
+_NO_MEMORY = "there is not enough memory to read it; free some, or save fewer of its rows or columns"
 
 
 def read_table(
@@ -30,6 +35,7 @@ def read_table(
     ordinal: Mapping[str, Iterable[object]] | None = None,
     groups: str | None = None,
     time: str | None = None,
+    counts: str | None = None,
     missing: Iterable[str | float] = (),
     header_line: int | None = None,
     skip_lines: Iterable[int] = (),
@@ -63,6 +69,9 @@ def read_table(
     groups, time
         A column to keep, although it is an identifier or a date, for the same option of a test or a search.
         The dates of `time` become datetimes.
+    counts
+        For a frequency table, the column that says how many cases each row stands for. Each row is repeated
+        that many times, and the column is left out.
     missing
         Marks for a missing value, beyond the usual ones (empty, NA, ? and the like). A number matches
         however it is written.
@@ -86,13 +95,25 @@ def read_table(
     -------
     DataFrame
         Columns of numbers, truth values and categories. ``attrs["left_out"]`` maps each column that was
-        left out to the reason, and ``attrs["notes"]`` lists skipped lines, guesses and conversions. If
-        anything was left out, skipped or guessed, one warning says so.
+        left out to the reason, and ``attrs["notes"]`` lists skipped lines, guesses, conversions, and columns
+        that may mislead a search. One warning tells of all that needs a look.
 
     Raises
     ------
     ValueError
         If the file is malformed, ambiguous or too large. The message names the option that settles it.
+
+    Examples
+    --------
+    A frequency table with semicolons becomes a table with a row for each case.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "coughs.csv")
+    ...     _ = path.write_text("smoker;cough;n\\nyes;yes;70\\nyes;no;30\\nno;yes;10\\nno;no;90\\n")
+    ...     table = read_table(path, counts="n")
+    >>> table.shape
+    (200, 2)
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
@@ -102,7 +123,7 @@ def read_table(
     for name, limit in limits.items():
         if not isinstance(limit, Real) or not float(limit) > 0:
             raise ValueError(f"{name} must be a positive number, not {limit!r}")
-    for name, role in {"groups": groups, "time": time}.items():
+    for name, role in {"groups": groups, "time": time, "counts": counts}.items():
         if not isinstance(role, str | int | None):
             raise TypeError(f"{name} must be the name of one column, not {type(role).__name__}")
     request = Request(
@@ -112,6 +133,7 @@ def read_table(
         ordinal=_orders(ordinal or {}),
         groups=None if groups is None else tidy(groups),
         time=None if time is None else tidy(time),
+        counts=None if counts is None else tidy(counts),
         missing=frozenset(_texts(missing, str.strip)),
         header_line=header_line,
         skip_lines=frozenset(skip_lines),
@@ -125,6 +147,8 @@ def read_table(
     )
     if both := [name for name in request.ordinal if name in request.categorical]:
         raise ValueError(f"{listing(both)} cannot be both categorical and ordinal; choose one")
+    if request.counts in (*request.categorical, *request.ordinal, *request.roles[:-1]):
+        raise ValueError(f"{counts!r} holds the counts, so no other option can name it")
     is_stdin = os.fspath(path) == "-"
     source = Path("standard input") if is_stdin else Path(path).expanduser()
     with ExitStack() as files:
@@ -132,8 +156,9 @@ def read_table(
         try:
             file = copy_of(file, request, files) if is_stdin or not file.seekable() else file
             frame = _assemble(open_table(file, source, request, files), request)
-        except ValueError as error:
-            raise ValueError(f"{source if is_stdin else os.fspath(path)}: {error}") from None
+        except (ValueError, MemoryError) as error:
+            cause = _NO_MEMORY if isinstance(error, MemoryError) else error
+            raise ValueError(f"{source if is_stdin else os.fspath(path)}: {cause}") from None
     remarks = request.notes + [f"left out {name!r}: {why}" for name, why in frame.attrs["left_out"].items()]
     if remarks:
         warnings.warn(f"{source.name}: {'. '.join(remarks)}", TableWarning, stacklevel=2)
@@ -185,12 +210,16 @@ def _assemble(table: Body | list[tuple[str, Any]], request: Request) -> pd.DataF
         raise ValueError("there are no rows of data")
 
     variables, left_out = {}, {}
+    counter: dict[str, str] = {}
     for i in wanted:
         values = variable_of(names[i], header[i], contents[i], written, request)
         if not isinstance(values, LeftOut):
             variables[names[i]] = values
         elif header[i] or values.reason != "no values":  # a separator that ends each line is not worth a word
             left_out[names[i]] = values.reason
+            # The tests look for a drift along the rows, if they hear that the rows are in order of time.
+            if not counter and option(time=names[i]) in values.reason and run_with_the_rows(contents[i]):
+                counter = {"counter": names[i]}
     if not variables:
         reasons = "".join(f"; {name!r}: {why}" for name, why in list(left_out.items())[:5])
         raise ValueError(f"no column is left to analyse{reasons}")
@@ -200,7 +229,13 @@ def _assemble(table: Body | list[tuple[str, Any]], request: Request) -> pd.DataF
         raise ValueError(
             f"line {last} is the sum of the rows above it; leave it out with {option(skip_lines=[last])}"
         )
-    frame.attrs = {"left_out": left_out, "notes": request.facts + request.notes}
+    if request.counts is not None:
+        frame = one_row_a_case(
+            frame, request.counts, table.lines if isinstance(table, Body) else None, request
+        )
+    variables_only = {name: values for name, values in frame.items() if name not in request.roles}
+    request.notes += [suspicion.note for suspicion in suspicions(variables_only)]
+    frame.attrs = {"left_out": left_out, "notes": request.facts + request.notes, **counter}
     return frame
 
 

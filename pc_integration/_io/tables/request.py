@@ -7,6 +7,7 @@ from .spelling import number_in
 from .wording import option
 
 MB = 10**6
+CELL_BYTES = 8
 
 
 class LimitError(ValueError):
@@ -21,6 +22,7 @@ class Request:
     ordinal: dict[str, list[str]]
     groups: str | None
     time: str | None
+    counts: str | None
     missing: frozenset[str]
     header_line: int | None
     skip_lines: frozenset[int]
@@ -38,7 +40,7 @@ class Request:
 
     @property
     def roles(self) -> list[str]:
-        return [name for name in (self.groups, self.time) if name is not None]
+        return [name for name in (self.groups, self.time, self.counts) if name is not None]
 
     @cached_property
     def declared(self) -> set[str]:
@@ -62,10 +64,10 @@ class Request:
                 f"--keep (in Python, columns=), or raise the limit with {option(max_columns=count)}"
             )
 
-    def check_unpacked(self, size: float) -> None:
+    def check_unpacked(self, size: float, subject: str = "it") -> None:
         if size > self.max_unpacked_mb * MB:
             raise LimitError(
-                f"it unpacks to more than the limit of {self.max_unpacked_mb:,g} MB; "
+                f"{subject} unpacks to more than the limit of {self.max_unpacked_mb:,g} MB; "
                 f"raise that, as with {option(max_unpacked_mb=round(10 * self.max_unpacked_mb) or 1)}"
             )
 

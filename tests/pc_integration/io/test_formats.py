@@ -1,6 +1,7 @@
 """Typed formats, workbooks and packings, and naming what is not read."""
 
 import datetime
+import errno
 import gzip
 import io
 import pickle
@@ -9,10 +10,13 @@ import sys
 import tarfile
 import zipfile
 from decimal import Decimal
+from unittest.mock import Mock
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pyreadstat
 import pytest
 
@@ -236,3 +240,101 @@ def test_a_statistics_file_has_the_same_limit(quietly, tmp_path):
     pyreadstat.write_sav(base(), tmp_path / "saved")
     with pytest.raises(ValueError, match="--max-unpacked-mb"):
         quietly((tmp_path / "saved").read_bytes(), max_unpacked_mb=0.001)
+
+
+@pytest.mark.parametrize("method", ["to_parquet", "to_feather"])
+@pytest.mark.parametrize("ordered", [False, True])
+@pytest.mark.parametrize("values", [[3, 1, 20], [3, 1, None], [0.5, 1.5, 2.5]])
+def test_categories_of_numbers_stay_categories(quietly, method, ordered, values):
+    stored = pd.DataFrame({"site": pd.Categorical(values * 20, ordered=ordered), "n": [3, 1, 20] * 20})
+    pd.testing.assert_frame_equal(quietly(saved(getattr(stored, method))), stored)
+
+
+@pytest.mark.parametrize("method", ["write_ipc", "write_ipc_stream", "write_parquet"])
+def test_the_files_of_polars(quietly, method):
+    sizes = ["large", "a size with a long name", None] * 20
+    stored = pl.DataFrame({"text": sizes}).with_columns(
+        label=pl.col("text").cast(pl.Categorical), step=pl.col("text").cast(pl.Enum(sizes[:2]))
+    )
+    table = quietly(saved(getattr(stored, method), compression="zstd"))
+    assert table.iloc[:2].to_numpy().tolist() == [[size] * 3 for size in sizes[:2]]
+    assert (table["step"].cat.codes[:3].tolist(), table["step"].cat.ordered) == ([0, 1, -1], True)
+
+
+@pytest.mark.parametrize("writer", [pa.ipc.new_file, pa.ipc.new_stream])
+@pytest.mark.parametrize("codec", ["zstd", "lz4"])
+@pytest.mark.parametrize("in_dictionary", [False, True])
+def test_feather_past_the_limit_is_never_unpacked(quietly, writer, codec, in_dictionary):
+    column = pa.array(["x" * 8_000_000]).dictionary_encode() if in_dictionary else np.zeros(1_000_000)
+    table, content = pa.table({"a": column}), io.BytesIO()
+    with writer(content, table.schema, options=pa.ipc.IpcWriteOptions(compression=codec)) as stream:
+        stream.write(table)
+    before = pa.default_memory_pool().total_bytes_allocated()
+    with pytest.raises(ValueError, match="limit of 7 MB"):
+        quietly(content.getvalue(), max_unpacked_mb=7)
+    assert pa.default_memory_pool().total_bytes_allocated() - before < 1_000_000
+    assert len(quietly(content.getvalue(), max_unpacked_mb=9, columns=["a"])) == len(table)
+
+
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [
+        (MemoryError(), "not enough memory"),
+        (pa.ArrowMemoryError("malloc of size 64 failed"), "not enough memory"),
+        (OSError("ZSTD decompression failed: Allocation error : not enough memory"), "not enough memory"),
+        (OSError(errno.ENOSPC, "No space left on device"), "no room"),
+        (pa.ArrowNotImplementedError("string_view"), "upgrade pyarrow"),
+    ],
+)
+def test_what_this_computer_lacks_is_not_called_damage(quietly, monkeypatch, error, message):
+    content = saved(TABLE.to_feather)
+    monkeypatch.setattr(pa.ipc, "open_file", Mock(side_effect=error))
+    with pytest.raises(ValueError, match=message) as caught:
+        quietly(content)
+    assert "damaged" not in str(caught.value).rpartition("table: ")[2]
+
+
+def test_comments_in_arff(quietly):
+    table = quietly(
+        "@relation r % why\n@attribute n real % in {mg}\n@attribute who string\n"
+        "@attribute g {a, '5%'} % or {b}\n@data % here\n"
+        "1,x,a % it's the first\n2,O'Neil,a%it's tight\n3,'1% fat','5%' %\n{0 4, 1 x} % sparse\n"
+    )
+    assert table.to_numpy().tolist() == [
+        [1, "x", "a"],
+        [2, "O'Neil", "a"],
+        [3, "1% fat", "5%"],
+        [4, "x", "a"],
+    ]
+    assert quietly("@relation r\n@attribute g {5%,9%}\n@data\n9%\n5%\n")["g"].tolist() == ["9%", "5%"]
+
+
+@pytest.mark.parametrize("row", ["1, {5}", "{0 1}, {0.5}"])
+def test_a_weighted_row_of_arff_is_refused(quietly, row):
+    with pytest.raises(ValueError, match="line 4 ends with a row weight"):
+        quietly(f"@relation r\n@attribute n real\n@data\n{row}\n")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "cell", "moment"),
+    [
+        ('"MM.dd.yyyy"', "02.03.2024", "2024-02-03"),
+        ("dd/MM/yy % a comment", "02/03/24", "2024-03-02"),
+        ("yyyyddMM", "20240203", "2024-03-02"),
+        ("\"d MMM yyyy 'at' h:mm a\"", "'2 Mar 2024 at 1:05 PM'", "2024-03-02 13:05"),
+        ("\"yyyy-MM-dd'T'HH:mm:ss.SSSZ\"", "2024-03-02T10:00:00.250+0100", "2024-03-02 09:00:00.25"),
+        ("", "2024-03-02T10:00:00", "2024-03-02 10:00"),
+    ],
+)
+def test_arff_dates_follow_their_declared_format(quietly, pattern, cell, moment):
+    content = f"@relation r\n@attribute n real\n@attribute seen date {pattern}\n@data\n1,{cell}\n2,?\n"
+    assert quietly(content, time="seen")["seen"].tolist() == [pd.Timestamp(moment), pd.NaT]
+    assert list(quietly(content).attrs["left_out"]) == ["seen"]
+
+
+@pytest.mark.parametrize("pattern", ["yyyy-MM-dd", "yyyy-ww"])
+def test_an_arff_date_in_another_format_matters_only_if_it_is_used(quietly, pattern):
+    content = f"@relation r\n@attribute n real\n@attribute seen date {pattern}\n@data\n1,2024-51\n"
+    assert list(quietly(content)) == ["n"]
+    with pytest.raises(ValueError, match="line 5, column 'seen'"):
+        quietly(content, time="seen")

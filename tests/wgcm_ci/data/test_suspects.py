@@ -96,6 +96,12 @@ def test_a_spike_far_from_the_rest(rng, codes):
     )
 
 
+@pytest.mark.parametrize("codes", [[-9], [-9, -8], [98, 99], [77, 88, 99]])
+def test_the_usual_codes_beside_a_scale(rng, codes):
+    notes = found(rng, answer=rng.choice([1, 2, 3, 4, 5, *codes], ROWS))
+    assert sorted(map(int, re.findall(r"'answer' has (\S+), far", notes))) == codes
+
+
 def test_the_remedy_spares_columns_where_the_code_is_a_value(rng):
     data = pd.DataFrame(
         {"lab": rng.normal(15, 2, ROWS) * (np.arange(ROWS) >= 60), "sex": np.arange(ROWS) % 2}

@@ -16,6 +16,8 @@ def read_apart(function: str, content: bytes, most_cells: float, **options: Any)
         capture_output=True,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
     )
+    if finished.returncode == -9:  # killed, as the system does when memory runs out
+        raise MemoryError
     if finished.returncode:
         said = finished.stderr.decode(errors="replace").splitlines() if finished.returncode == 1 else []
         raise ValueError(said[-1].rpartition("Error: ")[2] if said else "its reader crashed")

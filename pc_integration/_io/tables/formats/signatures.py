@@ -10,6 +10,7 @@ from ..grid import Body, table_of_rows, table_of_text
 from ..request import Request
 from . import typed
 from .arff import read_arff
+from .arrow import read_feather, read_parquet
 from .extras import reading
 from .packing import STREAMS, from_tar, from_zip, inflate
 from .workbooks import read_other_workbook, read_xlsx
@@ -46,8 +47,8 @@ _MARKUP = [
     (r"<(!doctype|\?xml)\b", "XML"),
 ]
 _TYPED = [
-    (rb"PAR1(\x15|.*\0)", typed.read_parquet),
-    (rb"ARROW1\0\0|FEA1\0|\xff\xff\xff\xff.{2}\0\0", typed.read_feather),
+    (rb"PAR1(\x15|.*\0)", read_parquet),
+    (rb"ARROW1\0\0|FEA1\0|\xff\xff\xff\xff.{2}\0\0", read_feather),
     (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0", typed.read_stata),
     (rb"\$FL[23]@\(#\)", typed.read_spss),
     (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB", typed.read_sas),

@@ -1,4 +1,4 @@
-"""Formats that say what their columns are: Parquet, Feather, Stata, SPSS and SAS."""
+"""Formats that say what their columns are: Stata, SPSS and SAS, and the last steps for any such format."""
 
 import io
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from ..request import MB, Request
+from ..request import CELL_BYTES, MB, Request
 from ..spelling import tidy
 from ..variables import LeftOut, categories_of, with_order
 from ..wording import listing
@@ -18,50 +18,6 @@ from .readstat import read_apart
 
 Table = list[tuple[str, pd.Series | LeftOut]]
 """Numbers, truth values, categories, datetimes or text, under each name."""
-
-_CELL_BYTES = 8
-
-
-def read_parquet(file: IO[bytes], _: Path, request: Request) -> Table:
-    parquet = import_extra("pyarrow.parquet", "Parquet")
-    with reading("Parquet"):
-        stored = parquet.ParquetFile(file)
-        request.check_columns(len(stored.schema_arrow))
-        request.check_unpacked(stored.metadata.num_rows * stored.metadata.num_columns * _CELL_BYTES)
-        frame = _from_batches(stored.iter_batches(4096), stored.schema_arrow, request)
-    return _table(frame, request)
-
-
-def read_feather(file: IO[bytes], _: Path, request: Request) -> Table:
-    ipc, feather = (import_extra(f"pyarrow.{module}", "Feather") for module in ("ipc", "feather"))
-    start = file.read(4)
-    file.seek(0)
-    with reading("Feather"):
-        if start == b"FEA1":  # the first version, which is not compressed
-            whole = feather.read_table(file)
-            frame = _from_batches(whole.to_batches(), whole.schema, request)
-        elif start == b"ARRO":
-            stored = ipc.open_file(file)
-            frame = _from_batches(
-                map(stored.get_batch, range(stored.num_record_batches)), stored.schema, request
-            )
-        else:
-            frame = _from_batches(stream := ipc.open_stream(file), stream.schema, request)
-    request.facts.append("read as Feather, with the types that it stores")
-    return _table(frame, request)
-
-
-def _from_batches(batches: Any, schema: Any, request: Request) -> pd.DataFrame:
-    import pyarrow
-
-    kept, size = [], 0
-    for batch in batches:
-        size += max(batch.nbytes, batch.num_rows * batch.num_columns)
-        request.check_unpacked(size)
-        batch.validate(full=True)  # or a damaged offset crashes whoever follows it
-        kept.append(batch)
-    frame = pyarrow.Table.from_batches(kept, schema).to_pandas()
-    return frame.reset_index(drop=not any(frame.index.names), allow_duplicates=True)
 
 
 def read_stata(file: IO[bytes], _: Path, request: Request) -> Table:
@@ -107,9 +63,9 @@ def _from_readstat(
     import_extra("pyreadstat", kind)
     file.seek(0)
     with reading(kind):
-        most_cells = request.max_unpacked_mb * MB / _CELL_BYTES
+        most_cells = request.max_unpacked_mb * MB / CELL_BYTES
         frame, about = read_apart(function, file.read(), most_cells, encoding=request.encoding)
-    request.check_unpacked((about.number_rows or 0) * about.number_columns * _CELL_BYTES)
+    request.check_unpacked((about.number_rows or 0) * about.number_columns * CELL_BYTES)
     labels = about.variable_value_labels
     # SAS keeps its labels in a catalogue, which is named like the table or "formats".
     catalogues = [path.parent / f"{stem}.sas7bcat" for stem in (path.stem, "formats")] if path else []
@@ -163,10 +119,10 @@ def _labelled_table(
     request.facts.append(
         f"read as {kind}" + (f", with the value labels of {listing(labelled)}" if labelled else "")
     )
-    return _table(frame, request)
+    return table_of(frame, request)
 
 
-def _table(frame: pd.DataFrame, request: Request) -> Table:
+def table_of(frame: pd.DataFrame, request: Request) -> Table:
     return [(tidy(name), _plain(tidy(name), values, request)) for name, values in frame.items()]
 
 

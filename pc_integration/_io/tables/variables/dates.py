@@ -6,8 +6,9 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from ..spelling import is_date
+from ..spelling import MISSING, is_date
 from ..wording import excerpt
+from ..written import Written
 
 _YEAR_LAST = re.compile(r"(?<![\d:])(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
 _EPOCH = "1970-01-01"
@@ -19,6 +20,19 @@ def are_compact_dates(numbers: np.ndarray) -> bool:
         return False
     parts = (numbers // 100 % 100, 12), (numbers % 100, 31)
     return all(part.min() >= 1 and part.max() <= most for part, most in parts)
+
+
+def run_with_the_rows(times: Written | pd.Series) -> bool:
+    """Whether these dates or numbers only rise, or only fall, judging by some of the rows."""
+    some = pd.Series(times.sample if isinstance(times, Written) else times)
+    some = some.iloc[:: len(some) // 200 + 1].dropna()
+    labels = [label for label in map(str, some) if label not in MISSING]
+    readings = [pd.Index(pd.to_numeric(labels, errors="coerce"))]
+    if readings[0].hasnans:
+        readings = list(_both_readings(labels).values())
+    return any(
+        r.nunique() > 10 and (r.is_monotonic_increasing or r.is_monotonic_decreasing) for r in readings
+    )
 
 
 def as_time(name: str, values: pd.Series, notes: list[str]) -> pd.Series:
@@ -42,10 +56,7 @@ def as_time(name: str, values: pd.Series, notes: list[str]) -> pd.Series:
 def _read_dates(name: str, labels: list[str], notes: list[str]) -> pd.DatetimeIndex:
     if not (first := _YEAR_LAST.search(labels[0])):
         return _parse(labels)
-    readings = {
-        "day": _parse([_YEAR_LAST.sub(lambda m: _iso(m[4], m[3], m[1]), label) for label in labels]),
-        "month": _parse([_YEAR_LAST.sub(lambda m: _iso(m[4], m[1], m[3]), label) for label in labels]),
-    }
+    readings = _both_readings(labels)
     day, month = readings.values()
     if (
         first[2] == "." or day.hasnans or month.hasnans or day.equals(month)
@@ -59,6 +70,13 @@ def _read_dates(name: str, labels: list[str], notes: list[str]) -> pd.DatetimeIn
     leading = min(readings, key=lambda part: _unevenness(readings[part]))
     notes.append(f"read the dates in {name!r} with the {leading} first, which spaces them more evenly")
     return readings[leading]
+
+
+def _both_readings(labels: list[str]) -> dict[str, pd.DatetimeIndex]:
+    return {
+        "day": _parse([_YEAR_LAST.sub(lambda m: _iso(m[4], m[3], m[1]), label) for label in labels]),
+        "month": _parse([_YEAR_LAST.sub(lambda m: _iso(m[4], m[1], m[3]), label) for label in labels]),
+    }
 
 
 def _iso(year: str, month: str, day: str) -> str:

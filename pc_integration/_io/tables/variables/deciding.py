@@ -39,8 +39,8 @@ def variable_of(
             raise ValueError(f"column {name!r} holds {values.reason}")
         return values
 
-    if values.dtype.kind in "iuf":
-        values = without_codes(name, values, request, [] if declared else decision.notes)
+    if values.dtype.kind in "iuf" and name != request.counts:  # --missing 0 must not take a count of 0
+        values = without_codes(name, values, request)
     if not decision.asked_for and (reason := decision.screen(heading, values)):
         return LeftOut(reason)
     if name in request.ordinal:

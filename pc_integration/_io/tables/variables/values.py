@@ -15,7 +15,6 @@ from ..written import Written, are_whole
 
 # With more distinct numbers than this, a column is a measurement and not a set of codes.
 _FEW = 10
-_USUAL_CODES = {9, 99, 999, 9999, 99999, 999999, 99.9, 999.9, 9999.9, 99.99, 999.99}
 _TICKS = re.compile(r"[1-9]\d?(?:(?:[,;|] ?| )[1-9]\d?)*")
 
 
@@ -57,31 +56,14 @@ def note_stars(name: str, cells: Sequence[str], request: Request, notes: list[st
         notes.append(f"read '*' as missing in column {name!r}")
 
 
-def without_codes(name: str, values: pd.Series, request: Request, notes: list[str]) -> pd.Series:
-    """The numbers without those that the user named as missing. A likely code that remains is pointed out."""
+def without_codes(name: str, values: pd.Series, request: Request) -> pd.Series:
+    """The numbers without those that the user named as missing."""
     codes = np.array(request.missing_numbers, np.float32 if values.dtype == np.float32 else float)
     if len(codes) and (count := (named := values.isin(codes)).sum()):
         request.facts.append(
             f"read {listing(_shown(values[named].unique()))} as missing in {count:,} of the rows of {name!r}"
         )
         values = values.mask(named)
-    numbers = (
-        values.to_numpy() if isinstance(values.dtype, np.dtype) else values.to_numpy(float, na_value=np.nan)
-    )
-    for end in (np.fmin.reduce(numbers), np.fmax.reduce(numbers)):
-        if round(abs(float(end)), 2) in _USUAL_CODES and end != 9:
-            others = numbers[numbers != end]
-            low, high = (
-                float(extreme.reduce(others)) if len(others) else 0 for extreme in (np.fmin, np.fmax)
-            )
-            # Answers from 1 to 5 beside -9, or ages beside 999; not the last of a long tail.
-            gap = max(low - end, end - high)
-            if high > low and (end < 0 <= low or (gap > high - low and len(numbers) - len(others) > 1)):
-                code = _shown([end])[0]
-                notes.append(
-                    f"column {name!r} has {code}, far from its other values, and it is read as a number; "
-                    f"if it stands for a missing value, use {option(missing=[code])}"
-                )
     return values
 
 
