@@ -61,7 +61,7 @@ class TimeMarks:
         end = "which could explain the rejection"
         if self._clock is None:
             detail = f"both columns drift with {self._counter!r}, which was left out of the table, and {end}"
-            return Doubt("trend", detail, str(self._counter))
+            return Doubt("drift", detail, str(self._counter))
         if not period:
             return Doubt("trend", f"both columns drift over time, {end}")
         return Doubt(

@@ -34,7 +34,7 @@ def test_columns_outside_the_graph_are_ignored(collider, frame, options):
     others = {"name": [f"n{i}" for i in range(300)], "code": np.arange(300) % 3}
     graph = nx.DiGraph([("up", "both"), ("down", "both")])
     found = strengths(graph, frame(others | collider.to_dict("list")), **options)
-    assert found.equals(strengths(graph, collider))
+    pd.testing.assert_frame_equal(found, strengths(graph, collider), rtol=1e-9)  # the rows' order rounds
 
 
 def test_a_position_in_categorical_counts_every_column(collider):
