@@ -15,6 +15,7 @@ from ._data import (
     warn_of_suspects,
 )
 from ._doubts import CAUSES, Doubt, Doubts, Interface, doubts_of_text, worded
+from ._effect import Contrast, Scale, estimate_effect, scales_of
 from ._engine import NAMES, Engine, make_engine, sorted_rows
 from ._options import as_tuple, check_count, check_share
 from ._relation import Line, Outline, Relation, relate

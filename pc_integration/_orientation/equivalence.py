@@ -7,6 +7,8 @@ from typing import Any
 
 import networkx as nx
 
+from wgcm_ci._border import listed, warn
+
 from .._graph import Mark, Marks, as_networkx, directed_part, is_directed, marks_of
 from .meek import orient_cpdag
 from .verdicts import Verdicts
@@ -19,10 +21,23 @@ def to_dag(graph: Any) -> nx.DiGraph:
     The result is one of the DAGs that the data cannot tell apart, ready for DoWhy or pgmpy. Each arc has
     `chosen`, which is True where its direction is arbitrary. The choice goes by the nodes' names.
 
+    Warns
+    -----
+    WGCMWarning
+        If it had to pick a direction. An effect can depend on the pick, so `effect` tries each.
+
     Raises
     ------
     ValueError
         If `graph` is a PAG or a skeleton, or if no such DAG exists.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from pc_integration import to_dag
+    >>> cpdag = nx.DiGraph([("dose", "pain"), ("pain", "dose")])  # one open edge
+    >>> list(to_dag(cpdag).edges(data="chosen"))
+    [('dose', 'pain', True)]
     """
     graph = as_networkx(graph, "graph")
     marks = marks_of(graph)
@@ -41,6 +56,12 @@ def to_dag(graph: Any) -> nx.DiGraph:
         for u in left.pop(sink):
             chosen = left[u].pop(sink) is Mark.TAIL
             dag.add_edge(u, sink, **{**graph.edges[u, sink], "kind": "-->", "chosen": chosen})
+    if picked := [f"{u} --> {v}" for u, v, chosen in dag.edges(data="chosen") if chosen]:
+        warn(
+            f"The graph leaves {len(picked)} direction(s) open, and to_dag picked them by name: "
+            f"{listed(picked)}. An effect that is estimated from this DAG can depend on those picks. "
+            "effect(graph, data, cause, outcome) gives every effect that the graph allows."
+        )
     return dag
 
 
