@@ -31,7 +31,7 @@ from ._runtime import (
     single_thread,
     write_atomically,
 )
-from ._score import Score, Sketch
+from ._score import MOST_PARENTS, Score, Sketch
 from ._warnings import listed, warn
 
 

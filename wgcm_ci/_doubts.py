@@ -74,10 +74,6 @@ CAUSES = {  # the most serious first
         "pass correction='bh' to drop such edges, or bring more rows",
         "pass --correction bh to drop such edges, or bring more rows",
     ),
-    "needless": Cause(
-        "The effect's other parents explain the dependence",
-        "keep one of the columns that measure the same thing, or bring more rows",
-    ),
     "few rows": Cause(
         "There are too few rows for the test", "bring more rows, or merge rare categories", hides=True
     ),
@@ -147,9 +143,12 @@ def worded(doubts: Iterable[Doubt], interface: Interface = "python") -> str:
 
 
 def doubts_of_text(text: str) -> Doubts:
-    """The doubts that an earlier release saved as text."""
+    """The doubts that an earlier release saved as text. Today's remedies replace those in it."""
     return tuple(
-        Doubt(next((_PHRASES[p] for p in _PHRASES if p in part), "few rows"), part.rstrip("."))
+        Doubt(
+            next((_PHRASES[p] for p in _PHRASES if p in part), "few rows"),
+            part.partition("; ")[0].rstrip("."),
+        )
         for part in text.split(_JOINT)
         if part
     )

@@ -10,7 +10,7 @@ from functools import cache
 
 from scipy.special import ndtri
 
-from wgcm_ci._border import Sketch
+from wgcm_ci._border import FEWEST_ROWS, Doubt, Sketch
 
 from .tester import Given, Pair
 
@@ -19,12 +19,14 @@ _FEW_ROWS = 0.5  # share of the pair's own
 _LITTLE_LEFT = 0.1  # share of the variance; a variance inflation of 10 is the usual bar for collinearity
 _MANY_ROWS = 1000  # enough to see a correlation of 0.1 nine times in ten
 _SOME_ROWS = 100  # fewer miss a correlation of 0.2 half of the time
+_PLAIN = 0.25  # share of the variance explained; a correlation of 0.5
 
 
 class Sight:
     """Without a sketch, as for an oracle, every test counts as sighted."""
 
-    def __init__(self, sketch: Sketch | None, labels: list[Hashable]) -> None:
+    def __init__(self, sketch: Sketch | None, labels: list[Hashable], grouping: str | None) -> None:
+        self._grouping = grouping
         self.marginal: dict[Pair, float] = {}
         """Each pair's p-value given nothing."""
         self._sketch, self._labels = sketch, labels
@@ -39,16 +41,33 @@ class Sight:
             return ""
         return f"it found nothing, but missing values left it only {left:,} of the pair's {own:,} rows"
 
-    def is_sparse(self, pair: Pair) -> str:
-        """Why the pair's own missing values leave its tests weak, or ""."""
-        if self._sketch is None:
+    def cannot_test(self, pair: Pair) -> str:
+        """Why missing values leave the pair no test at all, or ""."""
+        if self._sketch is None or (own := self._sketch.complete_rows(pair)) >= FEWEST_ROWS:
             return ""
+        return f"only {own} rows have both columns, and a test needs {FEWEST_ROWS}"
+
+    def lacks_power(self, pair: Pair, given: Given) -> Doubt | None:
+        """Why a test that separated the pair could hardly have done otherwise, if that is so."""
+        if self._sketch is None:
+            return None
         rows, own = self._sketch.complete_rows(()), self._sketch.complete_rows(pair)
-        return (
-            f"only {own:,} of {rows:,} rows have both columns"
-            if own < min(_SOME_ROWS, _FEW_ROWS * rows)
-            else ""
+        if own < min(_SOME_ROWS, _FEW_ROWS * rows):
+            return Doubt("few rows", f"only {own:,} of {rows:,} rows have both columns")
+        # On independent rows, the test would have seen a plain dependence.
+        if self._grouping is None or self._sketch.correlations[pair] ** 2 < _PLAIN:
+            return None
+        shares = (
+            self._share_left(x, (*given, y)) / max(self._share_left(x, given), 1e-9)
+            for x, y in (pair, pair[::-1])
         )
+        if (explained := 1 - max(shares)) < _PLAIN:
+            return None
+        cause, unit = (
+            ("few groups", "groups") if self._grouping == "groups" else ("memory", "stretches of time")
+        )
+        found = f"the two have a partial correlation of {explained**0.5:.2f} in size"
+        return Doubt(cause, f"{found}, but there are too few independent {unit} to confirm even that")
 
     def has_constant(self, pair: Pair) -> bool:
         return self._sketch is not None and any(self._sketch.is_constant(node) for node in pair)

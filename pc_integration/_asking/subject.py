@@ -9,7 +9,7 @@ import pandas as pd
 from causallearn.utils import cit
 
 from wgcm_ci import WGCM
-from wgcm_ci._border import SearchTest, Sketch, as_frame, check_distinct, engine_of
+from wgcm_ci._border import Engine, SearchTest, Sketch, as_frame, check_distinct, engine_of, warn_of_suspects
 
 from .content import content_order, rows_by_content, same_content
 from .foreign import READ_THE_DATA, ForeignTest
@@ -36,7 +36,14 @@ class Subject(NamedTuple):
     order: np.ndarray
     """The rows' positions, sorted by content."""
     sketch: Sketch | None
-    """By node. None if the test may not be reading the table, as an oracle does not."""
+    """By node. None if the test may not be reading the table, as an oracle does not.
+
+    After the nodes come the columns that every test holds fixed, such as a trend.
+    """
+    grouping: str | None = None
+    """The units that the test takes to be independent, "groups" or "time", unless those are the rows."""
+    group_nodes: tuple[int, ...] = ()
+    """The node that holds the rows' groups, if the user has kept that column as a variable."""
 
     def on_rows(self, rows: np.ndarray) -> Self:
         """`rows` are positions in the table, in increasing order."""
@@ -63,8 +70,9 @@ def make_subject(
     if isinstance(test, WGCM):
         engine = engine_of(test)
         order = content_order(table.iloc[engine.order])
-        sketch = Sketch.of_columns([engine.sorted_columns[j] for j in order]).on_rows(engine.order)
-        return Subject(engine, labels, order, engine.order, sketch)
+        columns = [engine.sorted_columns[j] for j in order]
+        sketch = Sketch.of_columns(columns + engine.held, engine.units).on_rows(engine.order)
+        return Subject(engine, labels, order, engine.order, sketch, *_grouping(engine, columns))
     rows = rows_by_content(table)
     order = content_order(table.iloc[rows])
     if isinstance(test, str):
@@ -74,8 +82,23 @@ def make_subject(
         foreign = ForeignTest(test, labels)
     foreign.warn_of_constants()
     reads_table = test in ON_DATA if isinstance(test, str) else type(test) in READ_THE_DATA
-    sketch = Sketch.of_frame(table.iloc[rows, order]) if reads_table else None
-    return Subject(foreign, labels, order, rows, sketch)
+    if not reads_table:
+        return Subject(foreign, labels, order, rows, None)
+    warn_of_suspects(table)
+    return Subject(foreign, labels, order, rows, Sketch.of_frame(table.iloc[rows, order]))
+
+
+def _grouping(engine: Engine, columns: list[Any]) -> tuple[str | None, tuple[int, ...]]:
+    if engine.grouping is None:
+        return None, ()
+    unit = "groups" if engine.grouping.by_group else "time"
+    if engine.grouping.groups is None:
+        return unit, ()
+    groups = pd.factorize(engine.grouping.groups)[0]
+    same = [
+        node for node, column in enumerate(columns) if np.array_equal(pd.factorize(column.values)[0], groups)
+    ]
+    return unit, tuple(same[:1])
 
 
 def _refuse_causal_learns_keywords(options: dict[str, Any]) -> None:

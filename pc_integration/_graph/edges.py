@@ -1,12 +1,15 @@
 """A graph as people read it: one entry for each edge, where networkx may hold two arcs."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import networkx as nx
 import pandas as pd
 
 from .marks import Mark, marks_of
+
+SURE = 0.75
+"""The support in direction from which an arrow is called sure."""
 
 
 class Edge(NamedTuple):
@@ -23,6 +26,12 @@ class Edge(NamedTuple):
     @property
     def is_one_way(self) -> bool:
         return self.marks.count(Mark.ARROW) == 1
+
+    @property
+    def is_sure(self) -> bool | None:
+        """None unless it is an arrow whose support is known."""
+        direction = self.attributes.get("direction")
+        return direction >= SURE if self.is_one_way and direction is not None else None
 
     @property
     def reliable(self) -> bool:
@@ -55,6 +64,19 @@ def edges_of(graph: nx.Graph) -> list[Edge]:
     return list(edges.values())
 
 
+def standing_of(graph: nx.Graph, edge: Edge) -> Literal["weak", "open", "sure", "unsure", "arrow"]:
+    """An edge is weak if most subsamples lack it or chance could explain it.
+
+    A plain "arrow" is one whose support was not measured.
+    """
+    facts = edge.attributes
+    if facts.get("adjacency", 1) < 0.5 or facts.get("qvalue", 0) > graph.graph.get("alpha", 1):
+        return "weak"
+    if not edge.is_one_way:
+        return "open"
+    return "arrow" if edge.is_sure is None else "sure" if edge.is_sure else "unsure"
+
+
 def is_bootstrap(graph: nx.Graph) -> bool:
     return graph.graph.get("kind") == "bootstrap"
 
@@ -66,6 +88,8 @@ def with_support(graph: nx.Graph, support: nx.DiGraph) -> nx.Graph:
     if unknown := [node for node in graph if node not in support]:
         raise ValueError(f"support has no node {unknown[0]!r}. Run bootstrap on the same columns.")
     annotated = graph.copy()
+    if "n_resamples" in support.graph:
+        annotated.graph["n_resamples"] = support.graph["n_resamples"]
     for u, v, attributes in annotated.edges(data=True):
         forward, backward = support.get_edge_data(u, v, {}), support.get_edge_data(v, u, {})
         attributes["adjacency"] = (forward or backward).get("adjacency", 0.0)

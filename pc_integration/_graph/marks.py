@@ -29,7 +29,7 @@ _KINDS = {ends: kind for kind, ends in _ENDS.items()}
 
 
 class Conflict(NamedTuple):
-    """Two pieces of evidence that could not both be followed."""
+    """Something to say about some nodes: two pieces of evidence that clash, or the reason for an arrow."""
 
     template: str
     """A sentence with a numbered field for each of the nodes."""

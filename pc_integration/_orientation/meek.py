@@ -12,7 +12,7 @@ from math import inf
 import networkx as nx
 
 from .._graph import Conflict, Mark, Marks, descendants, direct, is_directed
-from .verdicts import Verdicts
+from .verdicts import KNOWN, Oriented, Verdicts
 
 Arrow = tuple[int, int]
 Claim = tuple[Arrow, ...]
@@ -23,11 +23,18 @@ _REFUSED = {
     1: "Other arrows imply {0} --> {1}, but it clashes with arrows at least as certain.",
 }
 _UNWANTED = "The tests suggest no collider at {1} between {0} and {2}, but other arrows make it one."
+_RULES = {  # for {0} --> {1}
+    1: "The arrow points at {1} by Meek's rule 1: {2} --> {0}, and the reverse would make a collider at {0}, "
+    "which the data speak against.",
+    2: "The arrow points at {1} by Meek's rule 2: {0} --> {2} --> {1}, so the reverse would close a cycle.",
+    3: "The arrow points at {1} by Meek's rule 3: {2} --> {1} <-- {3}, so the reverse would force a cycle or "
+    "a collider at {0}.",
+    4: "The arrow points at {1} by Meek's rule 4: {2} --> {3} --> {1}, so the reverse would force a cycle or "
+    "a collider at {0}.",
+}
 
 
-def orient_cpdag(
-    neighbours: Sequence[set[int]], verdicts: Verdicts, known: Iterable[Arrow] = ()
-) -> tuple[Marks, list[Conflict]]:
+def orient_cpdag(neighbours: Sequence[set[int]], verdicts: Verdicts, known: Iterable[Arrow] = ()) -> Oriented:
     """Orient a skeleton. The `known` arrows must lie on its edges and form no cycle."""
     pattern = _Pattern(neighbours, verdicts)
     pattern.draw([(arrow,) for arrow in known], inf)
@@ -39,7 +46,7 @@ def orient_cpdag(
         claims, strength = _pop_strongest(implied)
         pattern.draw([claim for claim in claims if pattern.is_open(*claim[0])], strength)
         implied |= pattern.implied_near({node for claim in claims for node in claim[0]})
-    return pattern.marks, pattern.conflicts()
+    return Oriented(pattern.marks, pattern.conflicts(), pattern.reasons)
 
 
 def _pop_strongest(claims: dict[Claim, float]) -> tuple[list[Claim], float]:
@@ -56,6 +63,7 @@ class _Pattern:
         self._verdicts = verdicts
         self._parents: list[dict[int, float]] = [{} for _ in neighbours]  # with the arrows' strengths
         self._refused: set[Claim] = set()
+        self.reasons: dict[Arrow, Conflict] = {}
 
     def is_open(self, u: int, v: int) -> bool:
         return self.marks[u][v] is self.marks[v][u] and ((u, v),) not in self._refused
@@ -68,8 +76,18 @@ class _Pattern:
         self._refused.update(set(claims) - set(accepted))
         for claim in accepted:
             for u, v in claim:
+                if (u, v) not in self.reasons:
+                    self.reasons[u, v] = self._reason(u, v, claim, strength)
                 direct(self.marks, u, v)
                 self._parents[v].setdefault(u, strength)
+
+    def _reason(self, u: int, v: int, claim: Claim, strength: float) -> Conflict:
+        if len(claim) == 2:
+            return self._verdicts.reason(u, v, claim[claim[0][0] == u][0])
+        if strength == inf:
+            return Conflict(KNOWN, (u, v))
+        _, rule, nodes = max(self._derivations(u, v), key=lambda each: (each[0], -each[1]))
+        return Conflict(_RULES[rule], (u, v, *nodes))
 
     def _on_cycles(self, new: set[Arrow]) -> set[Arrow]:
         """Those of the arrows that would lie on a directed cycle, were they all drawn."""
@@ -82,22 +100,22 @@ class _Pattern:
         near = {other for node in nodes for other in (node, *self.marks[node])}
         arrows = {arrow for u in near for v in self.marks[u] for arrow in ((u, v), (v, u))}
         strengths = {
-            arrow: max(self._derivations(*arrow), default=0) for arrow in arrows if self.is_open(*arrow)
+            arrow: max(self._derivations(*arrow), default=(0,))[0] for arrow in arrows if self.is_open(*arrow)
         }
         return {(arrow,): strength for arrow, strength in strengths.items() if strength}
 
-    def _derivations(self, u: int, v: int) -> Iterator[float]:
-        """The strength of each way in which a rule gives u --> v; 0 where a premise fails."""
+    def _derivations(self, u: int, v: int) -> Iterator[tuple[float, int, tuple[int, ...]]]:
+        """The strength, rule and nodes of each derivation of u --> v. A failed premise has strength 0."""
         parents, passes = self._parents, self._verdicts.passes
         for a, strength in parents[u].items():  # rule 1: a --> u - v, no collider at u
-            yield min(strength, passes(a, u, v))
+            yield min(strength, passes(a, u, v)), 1, (a,)
         shared = {b: strength for b, strength in parents[v].items() if b in self.marks[u]}
         for b, strength in shared.items():
-            yield min(strength, parents[b].get(u, 0))  # rule 2: u --> b --> v
+            yield min(strength, parents[b].get(u, 0)), 2, (b,)  # rule 2: u --> b --> v
             for a, earlier in parents[b].items():  # rule 4: a --> b --> v, no collider in a - u - v
-                yield min(strength, earlier, passes(a, u, v))
+                yield min(strength, earlier, passes(a, u, v)), 4, (a, b)
         for a, b in combinations(shared, 2):  # rule 3: a --> v <-- b, no collider in a - u - b
-            yield min(shared[a], shared[b], passes(a, u, b))
+            yield min(shared[a], shared[b], passes(a, u, b)), 3, (a, b)
 
     def conflicts(self) -> list[Conflict]:
         refused = [

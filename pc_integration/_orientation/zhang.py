@@ -12,13 +12,28 @@ from itertools import combinations
 
 from .._graph import Conflict, Mark, Marks, descendants, direct, is_directed
 from .meek import Arrow, unwanted_colliders
-from .verdicts import Verdicts
+from .verdicts import KNOWN, Oriented, Verdicts
 
 SeparatingSet = Callable[[int, int], Sequence[int] | None]
 
 _REFUSED_COLLIDER = "The tests suggest a collider at {1} between {0} and {2}, but knowledge rules it out."
 _REFUSED_HEAD = "Other marks imply an arrowhead from {0} at {1}, but {1} is an ancestor of {0}."
 _REFUSED_ARROW = "Other marks imply {0} --> {1}, but an arrowhead would then point at an ancestor."
+
+# The reasons for an arrowhead from {0} at {1}, and for {0} --> {1}.
+_RULE_1 = (
+    "{0} causes {1} by Zhang's rule 1: {2} has an arrowhead at {0}, and a second one from {1} would make a "
+    "collider, which the data speak against."
+)
+_RULES_2_3 = (
+    "The arrow points at {1} by Zhang's rules 2 and 3: if {1} caused {0}, another arrowhead at {0} or {1} "
+    "would point at its own cause, or make a collider that the data speak against."
+)
+_RULE_4 = (
+    "The arrow points at {1} by Zhang's rule 4: on a discriminating path that ends in {2}, {3} and {4}, the "
+    "set that separates the two ends settles whether {3} is a collider."
+)
+_RULES_8_9_10 = "{0} causes {1} by Zhang's rules 8 to 10: it is an ancestor however the circles are read."
 
 
 def orient_pag(
@@ -27,23 +42,24 @@ def orient_pag(
     separating_set: SeparatingSet,
     required: Iterable[Arrow] = (),
     heads: Iterable[Arrow] = (),
-) -> tuple[Marks, list[Conflict]]:
+) -> Oriented:
     """Orient a skeleton. Each of `required` is an edge u --> v, and each of `heads` an edge u *-> v."""
     pag = _Pag(neighbours, verdicts, separating_set)
     for u, v in required:
         direct(pag.marks, u, v)
+        pag.reasons[u, v] = Conflict(KNOWN, (u, v))
     for u, v in heads:
-        pag.point(u, v)
+        pag.point(u, v, Conflict(KNOWN, (u, v)))
     for x, z, y in verdicts.colliders:
         if descendants(pag.marks, z) & {x, y}:
             pag.conflicts.add(Conflict(_REFUSED_COLLIDER, (x, z, y)))
         else:
-            pag.point(x, z)
-            pag.point(y, z)
+            pag.point(x, z, verdicts.reason(x, z, y))
+            pag.point(y, z, verdicts.reason(y, z, x))
     # Rules 8 to 10 only add tails, and are the dearest, so they wait until the others are spent.
     while pag.rule_1() or any(map(pag.sweep, [pag.rules_2_3, pag.rule_4, pag.rules_8_9_10])):
         pass
-    return pag.marks, sorted(pag.conflicts) + unwanted_colliders(pag.marks, verdicts)
+    return Oriented(pag.marks, sorted(pag.conflicts) + unwanted_colliders(pag.marks, verdicts), pag.reasons)
 
 
 class _Pag:
@@ -52,21 +68,22 @@ class _Pag:
     def __init__(self, neighbours: Sequence[set[int]], verdicts: Verdicts, separating_set: SeparatingSet):
         self.marks: Marks = {u: dict.fromkeys(sorted(vs), Mark.CIRCLE) for u, vs in enumerate(neighbours)}
         self.conflicts: set[Conflict] = set()
+        self.reasons: dict[Arrow, Conflict] = {}
         self._passes = verdicts.passes
         self._separating_set = separating_set
         self._strongest_first = sorted(verdicts.noncolliders, key=lambda triple: -verdicts.passes(*triple))
 
-    def point(self, u: int, v: int) -> bool:
+    def point(self, u: int, v: int, reason: Conflict) -> bool:
         """Turn u *-o v into u *-> v."""
         if self.marks[u][v] is not Mark.CIRCLE:
             return False
         if u in descendants(self.marks, v):
             self.conflicts.add(Conflict(_REFUSED_HEAD, (u, v)))
             return False
-        self.marks[u][v] = Mark.ARROW
+        self.marks[u][v], self.reasons[u, v] = Mark.ARROW, reason
         return True
 
-    def _direct(self, u: int, v: int) -> bool:
+    def _direct(self, u: int, v: int, reason: Conflict) -> bool:
         """Turn u o-* v into u --> v."""
         marks = self.marks
         if marks[v][u] is not Mark.CIRCLE:
@@ -77,6 +94,7 @@ class _Pag:
             self.conflicts.add(Conflict(_REFUSED_ARROW, (u, v)))
             return False
         direct(marks, u, v)
+        self.reasons[u, v] = reason
         return True
 
     def sweep(self, rule: Callable[[int, int], bool]) -> bool:
@@ -87,7 +105,7 @@ class _Pag:
     def rule_1(self) -> bool:
         """a *-> b o-* c with no collider at b gives b --> c. Where two clash, the surer triple wins."""
         return any(
-            self.marks[a][b] is Mark.ARROW and self._direct(b, c)
+            self.marks[a][b] is Mark.ARROW and self._direct(b, c, Conflict(_RULE_1, (b, c, a)))
             for x, b, y in self._strongest_first
             for a, c in ((x, y), (y, x))
         )
@@ -98,7 +116,8 @@ class _Pag:
         # Rule 2: u --> b *-> v, or u *-> b --> v.
         chain = any(marks[u][b] is Mark.ARROW and Mark.TAIL in (marks[b][u], marks[v][b]) for b in into_v)
         # Rule 3: a *-> v <-* b, with no collider in a *-* u *-* b.
-        return (chain or any(self._passes(a, u, b) for a, b in combinations(into_v, 2))) and self.point(u, v)
+        follows = chain or any(self._passes(a, u, b) for a, b in combinations(into_v, 2))
+        return follows and self.point(u, v, Conflict(_RULES_2_3, (u, v)))
 
     def rule_4(self, c: int, b: int) -> bool:
         """On a discriminating path start, ..., a, b, c, the set that separates the ends settles b."""
@@ -107,8 +126,9 @@ class _Pag:
                 given = self._discriminating_set(a, b, c)
                 if given is not None:
                     if b in given:
-                        return self._direct(b, c)
-                    return sum([self.point(a, b), self.point(c, b), self.point(b, c)]) > 0
+                        return self._direct(b, c, Conflict(_RULE_4, (b, c, a, b, c)))
+                    heads = (a, b), (c, b), (b, c)
+                    return sum(self.point(u, v, Conflict(_RULE_4, (u, v, a, b, c))) for u, v in heads) > 0
         return False
 
     def _discriminating_set(self, a: int, b: int, c: int) -> Sequence[int] | None:
@@ -138,7 +158,7 @@ class _Pag:
         rule_9 = any(c in reached and self._passes(b, a, c) for b, reached in reach.items())
         toward_parents = [b for b, reached in reach.items() if reached & parents]
         rule_10 = any(self._passes(b, a, d) for b, d in combinations(toward_parents, 2))
-        return (rule_8 or rule_9 or rule_10) and self._direct(a, c)
+        return (rule_8 or rule_9 or rule_10) and self._direct(a, c, Conflict(_RULES_8_9_10, (a, c)))
 
     def _may_lead(self, u: int, v: int) -> bool:
         return self.marks[v][u] is not Mark.ARROW

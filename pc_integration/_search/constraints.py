@@ -4,8 +4,8 @@ A pair that may have no edge is tested like any other, and its edge is dropped o
 are thus judged by a real separating set or not at all, and no collider is invented.
 """
 
-from collections.abc import Hashable, Iterable
-from itertools import permutations
+from collections.abc import Hashable
+from itertools import permutations, product
 
 import networkx as nx
 
@@ -22,7 +22,8 @@ _CYCLE = "Knowledge allows only {0} --> {1}, which would close a cycle of surer 
 class Constraints:
     """Knowledge by node number, where node i is the column `labels[i]`."""
 
-    def __init__(self, knowledge: Knowledge, labels: list[Hashable]) -> None:
+    def __init__(self, knowledge: Knowledge, labels: list[Hashable], past: frozenset[int]) -> None:
+        self._count, self._past = len(labels), past
         node = {label: i for i, label in enumerate(labels)}
         self.required = sorted((node[u], node[v]) for u, v in knowledge.required)
         self._tier = {node[label]: rank for rank, tier in enumerate(knowledge.tiers) for label in tier}
@@ -31,13 +32,26 @@ class Constraints:
 
     def forbids(self, u: int, v: int) -> bool:
         backwards = u in self._tier and v in self._tier and self._tier[u] > self._tier[v]
-        return backwards or (u, v) in self._forbidden
+        return backwards or v in self._past or (u, v) in self._forbidden
 
-    def precedence(self, nodes: Iterable[int]) -> nx.DiGraph:
+    def reason_for(self, u: int, v: int) -> Conflict | None:
+        """Why an arrowhead at v is known, if it is."""
+        if not self.forbids(v, u):
+            return None
+        if (u, v) in self.required:
+            return Conflict("The arrow points at {1} because knowledge requires {0} --> {1}.", (u, v))
+        if u in self._past:
+            return Conflict("The arrow points at {1} because {0} was settled earlier in time.", (u, v))
+        return Conflict("The arrow points at {1} because knowledge rules out that {1} causes {0}.", (u, v))
+
+    def precedence(self) -> nx.DiGraph:
         """An arc for each pair that every causal order must have that way round."""
         graph = nx.DiGraph(self.required)
-        graph.add_nodes_from(nodes)
-        graph.add_edges_from((u, v) for u, v in permutations(self._tier, 2) if self._tier[u] < self._tier[v])
+        graph.add_nodes_from(range(self._count))
+        present = set(graph) - self._past
+        tiered = permutations(sorted(present & self._tier.keys()), 2)
+        graph.add_edges_from((u, v) for u, v in tiered if self._tier[u] < self._tier[v])
+        graph.add_edges_from(product(sorted(self._past), sorted(present)))
         return graph
 
     def drop_forbidden(self, evidence: Evidence) -> list[Conflict]:
@@ -45,7 +59,9 @@ class Constraints:
         conflicts = [
             Conflict(_REQUIRED, arrow)
             for arrow in self.required
-            if (finding := evidence.findings.get(ordered(*arrow))) and finding.pvalue > evidence.alpha
+            if (finding := evidence.findings.get(ordered(*arrow)))
+            and evidence.level < finding.pvalue
+            and "untested" not in finding.doubts
         ]
         for x, y in evidence.edges():
             if self.forbids(x, y) and self.forbids(y, x):

@@ -6,7 +6,7 @@ would fit a repeated row's noise, and any test would count it as fresh evidence.
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
@@ -18,8 +18,12 @@ from wgcm_ci import WGCM
 from wgcm_ci._border import FEWEST_ROWS, Pool, Progress, TooFewRowsError, check_count, check_share
 
 from .._knowledge import Knowledge
+from .._time import finish
 from .colliders import Rule
-from .run import ALGORITHMS, Plan, make_plan, run
+from .plan import Correction, Kind, Plan, make_plan
+from .run import run
+
+ALGORITHMS: dict[str, Kind] = {"pc": "pc", "fci": "fci", "hybrid": "hybrid"}
 
 
 def bootstrap(
@@ -34,6 +38,9 @@ def bootstrap(
     max_depth: int | None = None,
     knowledge: Knowledge | BackgroundKnowledge | None = None,
     colliders: Rule = "contrast",
+    correction: Correction | Literal["auto"] = "auto",
+    hidden: bool = False,
+    lags: int | None = None,
     n_jobs: int | None = 1,
     client: Any = None,
     progress: bool | None = None,
@@ -44,7 +51,9 @@ def bootstrap(
     Parameters
     ----------
     algorithm
-        The search to repeat, "pc" or "fci". The arguments not listed here are passed to it.
+        The search to repeat, "pc", "hybrid" or "fci". The arguments not listed here are passed to it.
+    correction
+        "auto" stands for that search's own default.
     n_resamples
         The number of subsets.
     fraction
@@ -60,7 +69,21 @@ def bootstrap(
         `unreliable` the share with an edge that rests on an unreliable test.
     """
     _check_arguments(algorithm, n_resamples, random_state, test, test_options)
-    plan = make_plan(ALGORITHMS[algorithm], data, alpha, test, max_depth, knowledge, colliders, test_options)
+    if correction == "auto":
+        correction = "bh" if algorithm == "hybrid" else None
+    plan = make_plan(
+        ALGORITHMS[algorithm],
+        data,
+        alpha,
+        test=test,
+        correction=correction,
+        max_depth=max_depth,
+        knowledge=knowledge,
+        colliders=colliders,
+        hidden=hidden,
+        lags=lags,
+        options=test_options,
+    )
     made, labels, rows = plan.subject.test, plan.subject.labels, len(plan.subject.order)
     job = plan, _subset_size(rows, check_share("fraction", fraction))
     seeds = np.random.SeedSequence(random_state).spawn(n_resamples)
@@ -71,6 +94,8 @@ def bootstrap(
     graph = nx.DiGraph(kind="bootstrap", test=made.method, alpha=plan.alpha, algorithm=algorithm)
     graph.graph.update(n_resamples=int(n_resamples), fraction=float(fraction))
     graph.add_nodes_from(labels)
+    if plan.lagged is not None:
+        finish(graph, plan.lagged)  # before the arcs, so that it has nothing to warn of
     for u, v in sorted({(u, v) for u, v, _ in counts}):
         shares = {
             name: counts[u, v, name] / int(n_resamples) for name in ("adjacency", "direction", "unreliable")
@@ -87,7 +112,7 @@ def _search_subset(job: tuple[Plan, int], seed: np.random.SeedSequence) -> set[t
     chosen = np.sort(order[_draw(rows, size, None if units is None else units[order], generator)])
     part = plan.subject.on_rows(chosen)
     try:
-        graph = run(replace(plan, subject=part), Pool(part.test), Progress(False, "test"))
+        graph = run(replace(plan, subject=part), Pool(part.test), Progress(False, "test"), is_repeat=True)
     except TooFewRowsError as error:
         raise TooFewRowsError(
             f"A subset of {len(chosen)} of the {rows} rows cannot be searched, and a larger fraction= "

@@ -14,9 +14,11 @@ from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 from wgcm_ci._border import Pool, Progress, position_of
 
 from .._knowledge import Knowledge
+from .._time import finish
 from .colliders import Rule
 from .doubts import warn_of_doubts
-from .run import Plan, make_plan, run
+from .plan import Correction, Plan, make_plan
+from .run import run
 
 
 def pc(
@@ -27,6 +29,8 @@ def pc(
     max_depth: int | None = None,
     knowledge: Knowledge | BackgroundKnowledge | None = None,
     colliders: Rule = "contrast",
+    correction: Correction = None,
+    lags: int | None = None,
     n_jobs: int | None = 1,
     client: Any = None,
     progress: bool | None = None,
@@ -76,7 +80,18 @@ def pc(
         for each other.
     """
     options = test_options | {"cache_path": cache_path}
-    plan = make_plan("pc", data, alpha, test, max_depth, knowledge, colliders, options)
+    plan = make_plan(
+        "pc",
+        data,
+        alpha,
+        test=test,
+        correction=correction,
+        max_depth=max_depth,
+        knowledge=knowledge,
+        colliders=colliders,
+        lags=lags,
+        options=options,
+    )
     return _search(plan, n_jobs, client, progress)
 
 
@@ -88,6 +103,9 @@ def hybrid(
     max_depth: int | None = None,
     knowledge: Knowledge | BackgroundKnowledge | None = None,
     colliders: Rule = "contrast",
+    correction: Correction = "bh",
+    hidden: bool = False,
+    lags: int | None = None,
     n_jobs: int | None = 1,
     client: Any = None,
     progress: bool | None = None,
@@ -103,7 +121,19 @@ def hybrid(
     not. With a test that need not read the table, such as an oracle or one of your own, it is `pc`.
     """
     options = test_options | {"cache_path": cache_path}
-    plan = make_plan("hybrid", data, alpha, test, max_depth, knowledge, colliders, options)
+    plan = make_plan(
+        "hybrid",
+        data,
+        alpha,
+        test=test,
+        correction=correction,
+        max_depth=max_depth,
+        knowledge=knowledge,
+        colliders=colliders,
+        hidden=hidden,
+        lags=lags,
+        options=options,
+    )
     return _search(plan, n_jobs, client, progress)
 
 
@@ -115,6 +145,7 @@ def fci(
     max_depth: int | None = None,
     knowledge: Knowledge | BackgroundKnowledge | None = None,
     colliders: Rule = "contrast",
+    correction: Correction = None,
     n_jobs: int | None = 1,
     client: Any = None,
     progress: bool | None = None,
@@ -127,7 +158,17 @@ def fci(
     Possible-D-SEP. An arc's `kind` is "-->" or "o->", or "<->" or "o-o" on two opposite arcs.
     """
     options = test_options | {"cache_path": cache_path}
-    plan = make_plan("fci", data, alpha, test, max_depth, knowledge, colliders, options)
+    plan = make_plan(
+        "fci",
+        data,
+        alpha,
+        test=test,
+        correction=correction,
+        max_depth=max_depth,
+        knowledge=knowledge,
+        colliders=colliders,
+        options=options,
+    )
     return _search(plan, n_jobs, client, progress)
 
 
@@ -138,6 +179,7 @@ def skeleton(
     test: str | CIT_Base = "wgcm",
     max_depth: int | None = None,
     knowledge: Knowledge | BackgroundKnowledge | None = None,
+    correction: Correction = None,
     n_jobs: int | None = 1,
     client: Any = None,
     progress: bool | None = None,
@@ -146,7 +188,16 @@ def skeleton(
 ) -> nx.Graph:
     """Learn PC's edges without their directions. The arguments and the attributes are those of `pc`."""
     options = test_options | {"cache_path": cache_path}
-    plan = make_plan("skeleton", data, alpha, test, max_depth, knowledge, "sepset", options)
+    plan = make_plan(
+        "skeleton",
+        data,
+        alpha,
+        test=test,
+        correction=correction,
+        max_depth=max_depth,
+        knowledge=knowledge,
+        options=options,
+    )
     return _search(plan, n_jobs, client, progress)
 
 
@@ -158,6 +209,7 @@ def neighbours(
     test: str | CIT_Base = "wgcm",
     max_depth: int | None = None,
     knowledge: Knowledge | BackgroundKnowledge | None = None,
+    correction: Correction = None,
     n_jobs: int | None = 1,
     client: Any = None,
     progress: bool | None = None,
@@ -170,7 +222,16 @@ def neighbours(
     those of `skeleton`. The graph has every column as a node, and only the target's edges.
     """
     options = test_options | {"cache_path": cache_path}
-    plan = make_plan("neighbours", data, alpha, test, max_depth, knowledge, "sepset", options)
+    plan = make_plan(
+        "neighbours",
+        data,
+        alpha,
+        test=test,
+        correction=correction,
+        max_depth=max_depth,
+        knowledge=knowledge,
+        options=options,
+    )
     node = plan.subject.columns.index(position_of(target, plan.subject.labels, "target", names_first=True))
     return _search(replace(plan, target=node), n_jobs, client, progress)
 
@@ -178,5 +239,7 @@ def neighbours(
 def _search(plan: Plan, n_jobs: int | None, client: Any, progress: bool | None) -> Any:
     with Progress(progress, "test") as bar, Pool(plan.subject.test, n_jobs=n_jobs, client=client) as pool:
         graph = run(plan, pool, bar)
+    if plan.lagged is not None:
+        finish(graph, plan.lagged)
     warn_of_doubts(graph, suggest_hybrid=plan.kind != "hybrid")
     return graph

@@ -17,7 +17,8 @@ from .._data import Column, Grouping, read_columns
 
 def sorted_rows(columns: Iterable[tuple[pd.Series, bool]]) -> np.ndarray:
     """The rows' positions, sorted by content. Each column comes with whether its values have an order."""
-    keys, last_resort, colours, codes = np.uint64(0), np.uint64(0), [], []
+    keys = last_resort = refined = np.zeros(1, np.uint64)
+    colours, codes = [], []
     for series, is_ordered in columns:
         code = _sorted_codes(series)
         counts = np.bincount(code)
@@ -27,7 +28,6 @@ def sorted_rows(columns: Iterable[tuple[pd.Series, bool]]) -> np.ndarray:
         codes.append(code)
         keys = keys + colours[-1][code]
         last_resort = last_resort + _mixed(code + (zlib.crc32(ascii(series.name).encode()) << 30))
-    refined = np.uint64(0)
     for code, colour in zip(codes, colours, strict=True):
         np.add.at(colour, code, _mixed(keys))
         refined = refined + _mixed(colour)[code]

@@ -1,6 +1,7 @@
 """What a search may ask of a table beside tests: how many rows a test has, and what Z leaves of a column."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -17,15 +18,16 @@ _MOST_ROWS = 2000  # enough to see a partial correlation of 0.1; weaker edges ar
 class Sketch:
     """Columns go by their position in `values`. The rows come in an order as good as random."""
 
-    def __init__(self, values: list[np.ndarray], kinds: list[str]) -> None:
-        self._values, self._kinds = values, kinds
+    def __init__(self, values: list[np.ndarray], kinds: list[str], units: np.ndarray | None = None) -> None:
+        self._values, self._kinds, self._units = values, kinds, units
         self._gaps = {j: gaps for j, column in enumerate(values) if (gaps := np.isnan(column)).any()}
         self._sample = slice(_MOST_ROWS)
         self._terms: dict[int, Terms] = {}
 
     @classmethod
-    def of_columns(cls, columns: Sequence[Column]) -> Self:
-        return cls([column.values for column in columns], [column.kind for column in columns])
+    def of_columns(cls, columns: Sequence[Column], units: np.ndarray | None = None) -> Self:
+        """`units` holds each row's group or stretch of time, if rows depend on each other."""
+        return cls([column.values for column in columns], [column.kind for column in columns], units)
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> Self | None:
@@ -39,12 +41,27 @@ class Sketch:
         return len(self._values)
 
     def on_rows(self, rows: np.ndarray) -> Self:
-        return type(self)([column[rows] for column in self._values], self._kinds)
+        units = None if self._units is None else self._units[rows]
+        return type(self)([column[rows] for column in self._values], self._kinds, units)
+
+    def blocks(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """An order of the terms' rows, and the bounds that cut it into up to `count` blocks of units."""
+        length = len(self._values[0][self._sample])
+        units = np.arange(length) if self._units is None else pd.factorize(self._units[self._sample])[0]
+        sizes = np.bincount(units)
+        block = ((np.cumsum(sizes) - sizes) * count // length)[units]
+        return np.argsort(block, kind="stable"), np.unique(np.append(0, np.cumsum(np.bincount(block))))
 
     def terms(self, j: int) -> Terms:
         if j not in self._terms:
             self._terms[j] = make_terms(self._values[j][self._sample], self._kinds[j])
         return self._terms[j]
+
+    @cached_property
+    def correlations(self) -> np.ndarray:
+        """Between the columns' lines, or a category's first indicator. Missing values count as the mean."""
+        lines = np.array([self.terms(j).rows[:1].sum(axis=0) for j in range(len(self))])
+        return lines @ lines.T
 
     def is_constant(self, j: int) -> bool:
         return self._kinds[j] == "constant"

@@ -8,6 +8,8 @@ circle.
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
+from wgcm_ci._border import Doubt
+
 from ..._asking import Evidence, Given, Pair, ordered
 from .stable import subsets
 
@@ -20,7 +22,7 @@ def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -
     sight, findings = evidence.sight, evidence.findings
     pairs = [pair for pair in findings if pair[0] in ends or pair[1] in ends]
     dependent = sorted(
-        (pair for pair in pairs if sight.marginal[pair] <= evidence.alpha), key=sight.marginal.__getitem__
+        (pair for pair in pairs if sight.marginal[pair] <= evidence.level), key=sight.marginal.__getitem__
     )
     groups: dict[Given, None] = {}
     for pair in dependent:
@@ -35,25 +37,25 @@ def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -
         groups[y, *sorted([x, *stand_ins])] = None
         if evidence.separating_set(x, y) is not None:
             why = f"{sight.names(stand_ins)} left almost nothing of {sight.names((x,))} to test"
-            finding.doubt = finding.given, why
+            finding.doubt(Doubt("stand-ins", why), finding.given)
             if not any(_tied_to(evidence, y).intersection(stand_ins) for _, y, stand_ins in hidden):
                 evidence.restore(pair)
-    _doubt_the_rest(evidence, pairs, {y: _tied_to(evidence, y) for y in ends})
+    _doubt_the_rest(evidence, pairs, {y: _tied_to(evidence, y) for y in ends if y not in evidence.past})
     return list(groups)
 
 
 def _doubt_the_rest(evidence: Evidence, pairs: list[Pair], tied: dict[int, set[int]]) -> None:
     for x, y in pairs:
         finding, marginal = evidence.findings[x, y], evidence.sight.marginal[x, y]
-        if finding.doubt is not None or evidence.separating_set(x, y) is None:
+        if finding.doubts or evidence.separating_set(x, y) is None:
             continue
         is_explained = x in tied.get(y, {x}) and y in tied.get(x, {y})
         if marginal < _STRONG and not is_explained:
             strength = f"p = {max(marginal, 1e-300):.0e} given nothing"
             why = f"the two are strongly dependent ({strength}), and no edges tie that set to both of them"
-            finding.doubt = finding.given, why
-        elif why := evidence.sight.is_sparse((x, y)):
-            finding.doubt = finding.given, why
+            finding.doubt(Doubt("unexplained", why), finding.given)
+        elif doubt := evidence.sight.lacks_power((x, y), finding.given):
+            finding.doubt(doubt, finding.given)
 
 
 def _hidden_ends(evidence: Evidence, pair: Pair, given: Given) -> list[tuple[int, int, Given]]:
@@ -74,7 +76,7 @@ def _tied_to(evidence: Evidence, y: int) -> set[int]:
     apart = {
         x: evidence.findings[ordered(x, y)].given
         for x in range(len(evidence.neighbours))
-        if x != y and x not in tied
+        if ordered(x, y) in evidence.findings and x not in tied
     }
     while new := [x for x, given in apart.items() if x not in tied and not tied.isdisjoint(given)]:
         tied.update(new)

@@ -1,117 +1,126 @@
 """The best causal order by a score: BOSS (Andrews, Ramsey, Sanchez-Romero, Camchong and Kummerfeld, 2023).
 
 Given an order, each node takes its parents from those before it, by growing and then shrinking a set. Each
-node in turn moves to the place where the total score is highest, until none moves. A set of nodes is a bit
-mask.
+node in turn moves to the place where the total score is highest, until none moves. Such a climb can end in a
+local optimum, so it is repeated from shaken copies of its result.
+
+Each subsample of the rows gets a search of its own, from a random order. What those agree on is the support
+of an edge, and their results are the starts of the search on all the rows.
 """
 
-from functools import cache
-from itertools import cycle, islice
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from wgcm_ci._border import Progress, Score
+from wgcm_ci._border import MOST_PARENTS, Progress, Score
 
-_FEWEST_STARTS, _MOST_STARTS = 4, 10  # small tables get more, since theirs cost little
-_SHAKES = (0.15, 0.35)  # a later start moves each node of the best order by about this share of its length
-_TRIES = 2  # promising parents that may disappoint before a set stops growing
-_TIE = 1e-3  # in log-likelihood; far above rounding errors, which must break no tie
+from .climbing import TIE, UNKNOWN, Climb, Memo, climb
+
+SUBSAMPLES = 16
+_SHAKES = (0.15, 0.35, 0.15, 0.35)  # each moves every node by about this share of the order's length
+_SUBSAMPLE_SHAKES = ()
+_MOST_FAMILIES = 2**18  # in the memo, which takes 250 bytes for each
+_MOST_PROMISING = 40
+
+Parents = dict[int, tuple[int, ...]]
+"""Each node's parents, with the nodes in causal order."""
 
 
-class _Choice(NamedTuple):
+class _Result(NamedTuple):
     gain: float
-    parents: int
-    consulted: int
-    """The nodes that the choice could have taken. Moving any other past this node changes nothing."""
+    parents: Parents
 
 
 class OrderSearch:
     """`precedence` has an arc for each pair whose order is known, and no cycle."""
 
     def __init__(self, score: Score, precedence: nx.DiGraph) -> None:
-        self._precedence = precedence
-        self._fixed = {v: set(nx.all_neighbors(precedence, v)) for v in precedence}
-        self._gain = cache(lambda y, parents: score.gain(y, _members(parents)))
-        self._promising = cache(lambda y, parents: score.promising(y, _members(parents)))
-        self._shrink = cache(self._shrink_afresh)
+        self._score, self._precedence, count = score, precedence, len(precedence)
+        arcs = nx.to_numpy_array(precedence, range(count), dtype=bool)
+        self._fixed = np.ascontiguousarray(arcs | arcs.T)
+        self._generator = np.random.default_rng(0)
+        self._reserve = 4 * count * MOST_PARENTS  # the most families that one call of `climb` enters
+        self._memo: Memo
+        self._scored: int
+        self._forget()
 
-    def best(self, progress: Progress) -> dict[int, tuple[int, ...]]:
-        """Each node's parents, with the nodes in their causal order."""
-        generator, count = np.random.default_rng(0), len(self._precedence)
-        places, top, best = generator.permutation(count) * 1.0, -np.inf, {}
-        starts = min(max(100 // count, _FEWEST_STARTS), _MOST_STARTS)
-        for shake in progress.over("orders", islice(cycle(_SHAKES), starts), starts):
-            start = nx.lexicographical_topological_sort(self._precedence, places.__getitem__)
-            choices = self._climb(list(start))
-            if (total := sum(choice.gain for choice in choices.values())) > top + _TIE:
-                top, best = total, choices
-            places = np.argsort(list(best)) + shake * count * generator.normal(size=count)
-        return {y: _members(choice.parents) for y, choice in best.items()}
+    def run(self, progress: Progress) -> tuple[Parents, list[Parents]]:
+        """The result on all the rows, and that on each subsample."""
+        count, parts = len(self._precedence), []
+        for sample in progress.over("orders", range(1, SUBSAMPLES + 1), SUBSAMPLES):
+            first = self._climb(self._generator.permutation(count), sample)
+            parts.append(self._shaken(first, sample, _SUBSAMPLE_SHAKES).parents)
+        best = _Result(-np.inf, {})
+        for parents in parts:
+            best = _better(best, self._climb(np.argsort(list(parents)), 0))
+        return self._shaken(best, 0, _SHAKES).parents, parts
 
-    def _climb(self, order: list[int]) -> dict[int, _Choice]:
-        before, choices, has_moved = {}, {}, True
-        for position, v in enumerate(order):
-            before[v] = sum(1 << u for u in order[:position])
-            choices[v] = self._choose(v, before[v])
-        while has_moved:
-            has_moved = False
-            for v in list(order):
-                here = order.index(v)
-                walks = (order[:here][::-1], order[here + 1 :])
-                (left, back), (right, on) = (self._best_stop(v, walk, before, choices) for walk in walks)
-                steps = on if right > left + _TIE else -back
-                for w in walks[steps > 0][: abs(steps)]:
-                    before[w] ^= 1 << v
-                    before[v] ^= 1 << w
-                    if choices[w].consulted >> v & 1:
-                        choices[w] = self._choose(w, before[w])
-                if steps:
-                    order.insert(here + steps, order.pop(here))
-                    choices[v], has_moved = self._choose(v, before[v]), True
-        return {v: choices[v] for v in order}
-
-    def _best_stop(
-        self, v: int, walk: list[int], before: dict[int, int], choices: dict[int, _Choice]
-    ) -> tuple[float, int]:
-        """The most that v gains by passing the first few nodes of the walk, and how many."""
-        best, others, own, earlier = (0.0, 0), 0.0, choices[v], before[v]
-        for steps, w in enumerate(walk, 1):
-            if w in self._fixed[v]:
-                break
-            earlier ^= 1 << w
-            if own.consulted >> w & 1:
-                own = self._choose(v, earlier)
-            if choices[w].consulted >> v & 1:
-                others += self._choose(w, before[w] ^ 1 << v).gain - choices[w].gain
-            if (change := others + own.gain - choices[v].gain) > best[0] + _TIE:
-                best = change, steps
+    def _shaken(self, best: _Result, sample: int, shakes: tuple[float, ...]) -> _Result:
+        count = len(best.parents)
+        for shake in shakes:
+            places = np.argsort(list(best.parents)) + shake * count * self._generator.normal(size=count)
+            best = _better(best, self._climb(places, sample))
         return best
 
-    def _choose(self, y: int, earlier: int) -> _Choice:
-        parents, consulted, has_grown = 0, 0, True
-        while has_grown:
-            has_grown, tries = False, 0
-            for x in self._promising(y, parents):
-                consulted |= 1 << x
-                if earlier >> x & 1:
-                    if has_grown := self._gain(y, parents | 1 << x) > self._gain(y, parents) + _TIE:
-                        parents |= 1 << x
-                    if has_grown or (tries := tries + 1) == _TRIES:
-                        break
-        parents = self._shrink(y, parents)
-        return _Choice(self._gain(y, parents), parents, consulted)
+    def _climb(self, places: np.ndarray, sample: int) -> _Result:
+        count = len(places)
+        order = np.array(list(nx.lexicographical_topological_sort(self._precedence, places.__getitem__)))
+        consulted, progress = np.zeros((count + 2, count), bool), np.zeros(2, np.intp)
+        state = Climb(self._fixed, order, np.argsort(order), np.full(count, -1), consulted, progress)
+        if self._memo.counts[0] > _MOST_FAMILIES:
+            self._forget()
+        while not climb(self._memo, state, sample):
+            self._fill()
+        members = self._memo.members[state.families].tolist()
+        parents = {y: tuple(members[y][2 : 2 + members[y][1]]) for y in order.tolist()}
+        return _Result(self._memo.gains[state.families, sample].sum(), parents)
 
-    def _shrink_afresh(self, y: int, parents: int) -> int:
-        fewer = max((parents ^ 1 << x for x in _members(parents)), key=lambda s: self._gain(y, s), default=0)
-        is_no_worse = parents and self._gain(y, fewer) > self._gain(y, parents) - _TIE
-        return self._shrink(y, fewer) if is_no_worse else parents
+    def _fill(self) -> None:
+        """Score the families that a climb has missed, and make room for the next ones."""
+        memo, (size, wanted) = self._memo, self._memo.counts.tolist()
+
+        def family(number: int) -> tuple[int, np.ndarray]:
+            row = memo.members[number]
+            return int(row[0]), row[2 : 2 + row[1]]
+
+        for number in range(self._scored, size):
+            self._score.gains(*family(number), memo.gains[number])
+        for number in set(memo.wanted[:wanted].tolist()):
+            nodes = self._score.promising(*family(number))[: _MOST_PROMISING - 1]
+            memo.promising[number, : len(nodes)], memo.promising[number, len(nodes)] = nodes, -1
+        self._scored, memo.counts[1] = size, 0
+        if size + self._reserve > len(memo.keys):
+            self._memo = _enlarged(memo, 2 * (size + self._reserve))
+
+    def _forget(self) -> None:
+        count = len(self._precedence)
+        codes, keys = np.random.default_rng(0).integers(2**62, size=(2, count))
+        members = np.zeros((count, 2 + MOST_PARENTS), np.int16)
+        members[:, 0] = range(count)
+        gains, promising = (
+            np.zeros((count, SUBSAMPLES + 1)),
+            np.full((count, _MOST_PROMISING), UNKNOWN, np.int16),
+        )
+        memo = Memo(
+            codes, keys, keys, members, gains, promising, np.zeros(4 * count, np.intp), np.array([count, 0])
+        )
+        self._memo, self._scored = _enlarged(memo, 4 * self._reserve), count
 
 
-def _members(nodes: int) -> tuple[int, ...]:
-    members = []
-    while nodes:
-        members.append((nodes & -nodes).bit_length() - 1)
-        nodes &= nodes - 1
-    return tuple(members)
+def _enlarged(memo: Memo, capacity: int) -> Memo:
+    size, grown = memo.counts[0], {}
+    for name in ("keys", "members", "gains", "promising"):
+        old = getattr(memo, name)
+        grown[name] = np.zeros((capacity, *old.shape[1:]), old.dtype)
+        grown[name][:size] = old[:size]
+    slots = [0] * 2 ** (2 * int(capacity)).bit_length()
+    for number, key in enumerate(memo.keys[:size].tolist(), 1):
+        while slots[key % len(slots)]:
+            key += 1
+        slots[key % len(slots)] = number
+    return memo._replace(slots=np.array(slots), **grown)
+
+
+def _better(best: _Result, other: _Result) -> _Result:
+    return other if other.gain > best.gain + TIE else best

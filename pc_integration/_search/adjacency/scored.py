@@ -5,42 +5,54 @@ that the score proposes faces only the set that its order calls for: the effect'
 pair faces that set too, and then PC's search, which so restores what the score cannot see.
 """
 
-from collections.abc import Callable, Iterable
-from itertools import combinations
+from collections.abc import Callable
+from itertools import combinations, product
 
 import networkx as nx
+import numpy as np
 
 from wgcm_ci._border import Score, Sketch
 
-from ..._asking import Candidates, Evidence, Given, Pair, ordered
-from ..._orientation import Verdicts
-from .causal_order import OrderSearch
+from ..._asking import Evidence, Given, Pair, ordered
+from ..._orientation import BY_SCORE, Verdicts
+from .causal_order import SUBSAMPLES, OrderSearch, Parents
 from .stable import separate_by_neighbours, separate_weak_edges
 
 _DEEPEST = 3  # for PC's sets; the parents stand in for larger ones
 
-Parents = dict[int, tuple[int, ...]]
-"""Each node's parents, with the nodes in causal order."""
+
+def propose(
+    evidence: Evidence, sketch: Sketch, forbids: Callable[[int, int], bool], precedence: nx.DiGraph
+) -> tuple[Parents, list[Parents]]:
+    """The score's DAG among the standing pairs, on all the rows and on each subsample.
+
+    The sketch's columns beyond the nodes are those that every test holds fixed, such as a trend. Any node may
+    take them as parents, and they are left out of the result.
+    """
+    count = len(evidence.neighbours)
+    candidates = np.zeros((len(sketch), len(sketch)), bool)
+    for y in set(range(count)) - evidence.past:
+        # A pair that may have no edge stays a candidate, lest other edges be bent to explain its dependence.
+        candidates[y, [x for x in evidence.neighbours[y] if not forbids(x, y) or forbids(y, x)]] = True
+        candidates[y, count:] = True
+    precedence = nx.compose(precedence, nx.DiGraph(product(range(count, len(sketch)), range(count))))
+    best, parts = OrderSearch(Score(sketch, candidates, SUBSAMPLES), precedence).run(evidence.progress)
+    best, *parts = (
+        {y: tuple(x for x in dag[y] if x < count) for y in dag if y < count} for dag in (best, *parts)
+    )
+    return best, parts
 
 
-def find_scored_skeleton(
-    evidence: Evidence,
-    sketch: Sketch,
-    forbids: Callable[[int, int], bool],
-    precedence: nx.DiGraph,
-    max_depth: int,
-) -> Parents:
-    """Thin out the pairs that are dependent given nothing. Returns the score's parents that are left."""
-    nodes = range(len(sketch))
-    # A pair that may have no edge stays a candidate, lest other edges be bent to explain its dependence.
-    candidates = [
-        sorted(x for x in evidence.neighbours[y] if not forbids(x, y) or forbids(y, x)) for y in nodes
-    ]
-    parents = OrderSearch(Score(sketch, candidates), precedence).best(evidence.progress)
+def decide_proposal(evidence: Evidence, parents: Parents, max_depth: int) -> Parents:
+    """Thin out the standing pairs. Returns the score's parents that are left."""
     rank = {y: position for position, y in enumerate(parents)}
+    related = [sorted(nodes) for nodes in evidence.neighbours]
     # Where missing values would blind the test given the parents, PC's smaller sets must decide.
     proposed = {
-        ordered(x, y) for y in nodes for x in parents[y] if not evidence.sight.lacks_rows((x, y), parents[y])
+        ordered(x, y)
+        for y in parents
+        for x in parents[y]
+        if not evidence.sight.lacks_rows((x, y), parents[y])
     }
 
     def others() -> list[Pair]:
@@ -49,40 +61,47 @@ def find_scored_skeleton(
     def other_parents(x: int, y: int) -> Given:
         return tuple(z for z in parents[y] if z != x)[:max_depth]
 
-    _ask(
-        evidence, ((pair, other_parents(*sorted(pair, key=rank.__getitem__))) for pair in others()), "parents"
+    evidence.correct()
+    evidence.try_once(
+        {pair: other_parents(*sorted(pair, key=rank.__getitem__)) for pair in others()}, "parents"
     )
+    evidence.correct()
     separate_by_neighbours(evidence, others, min(max_depth, _DEEPEST))
-    separate_weak_edges(evidence, others(), candidates, max_depth)
-    _drop_needless_parents(evidence, rank, proposed, max_depth)
+    separate_weak_edges(evidence, others(), related, max_depth)
+
+    def earlier() -> Parents:
+        return {y: tuple(sorted(x for x in evidence.neighbours[y] if rank[x] < rank[y])) for y in parents}
+
+    while drop_needless_parents(evidence, earlier(), max_depth, proposed):
+        pass
     return {y: tuple(x for x in parents[y] if x in evidence.neighbours[y]) for y in parents}
 
 
-def _drop_needless_parents(
-    evidence: Evidence, rank: dict[int, int], proposed: set[Pair], max_depth: int
-) -> None:
-    """A node loses one parent at a time, since two that stand in for each other each look needless."""
-    unsettled = list(rank)
-    while unsettled:
-        tests: dict[int, dict[Pair, Given]] = {}
-        for y in unsettled:
-            earlier = sorted(x for x in evidence.neighbours[y] if rank[x] < rank[y])
-            tests[y] = {ordered(x, y): tuple(z for z in earlier if z != x)[:max_depth] for x in earlier}
-        pvalues = evidence.preview({pair: given for sets in tests.values() for pair, given in sets.items()})
-        deciding: list[tuple[Pair, Given]] = []
-        unsettled = []
-        for y, sets in tests.items():
-            if needless := [pair for pair in sets if pair in pvalues]:
-                weakest = max(needless, key=lambda pair: (pair not in proposed, pvalues[pair]))
-                deciding.append((weakest, sets[weakest]))
-                unsettled.append(y)
-            else:
-                deciding += sets.items()
-        _ask(evidence, deciding, "other parents")
+def drop_needless_parents(evidence: Evidence, parents: Parents, max_depth: int, favoured: set[Pair]) -> bool:
+    """Test each parent given the others, and say whether any edge fell.
 
-
-def _ask(evidence: Evidence, tests: Iterable[tuple[Pair, Given]], stage: str) -> None:
-    evidence.separate({pair: Candidates(iter([given]), 1) for pair, given in tests}, stage)
+    A node loses one parent at a time, since two that stand in for each other each look needless.
+    """
+    before, standing = len(evidence.edges()), set(evidence.standing())
+    tests = {
+        y: {
+            pair: tuple(z for z in parents[y] if z != x)[:max_depth]
+            for x in parents[y]
+            if (pair := ordered(x, y)) in standing and pair not in evidence.restored
+        }
+        for y in parents
+    }
+    pvalues = evidence.preview({pair: given for sets in tests.values() for pair, given in sets.items()})
+    deciding: dict[Pair, Given] = {}
+    for sets in tests.values():
+        if needless := [pair for pair in sets if pair in pvalues]:
+            weakest = max(needless, key=lambda pair: (pair not in favoured, pvalues[pair]))
+            deciding[weakest] = sets[weakest]
+        else:
+            deciding |= sets
+    evidence.try_once(deciding, "other parents")
+    evidence.correct()
+    return len(evidence.edges()) < before
 
 
 def verdicts_of(parents: Parents, evidence: Evidence) -> Verdicts:
@@ -93,5 +112,5 @@ def verdicts_of(parents: Parents, evidence: Evidence) -> Verdicts:
         for x, y in combinations(scored, 2):
             if evidence.separating_set(x, y) is not None:
                 collides = x in parents[z] and y in parents[z]
-                (verdicts.colliders if collides else verdicts.noncolliders)[x, z, y] = 2.0
+                (verdicts.colliders if collides else verdicts.noncolliders)[x, z, y] = BY_SCORE
     return verdicts

@@ -15,17 +15,20 @@ _WEAK = 1e-3  # a p-value that chance gives some pair in 45 columns; such an edg
 
 
 def separate_marginally(evidence: Evidence, pairs: list[Pair]) -> None:
-    evidence.separate({pair: Candidates(iter([()]), 1) for pair in pairs}, "depth 0")
+    evidence.try_once(dict.fromkeys(pairs, ()), "depth 0")
 
 
 def separate_by_neighbours(
     evidence: Evidence, pairs: Callable[[], list[Pair]], max_depth: int, side: int | None = None
 ) -> None:
     """Test the standing `pairs` at each depth from 1. With a `side`, try only that node's neighbours."""
+    past = evidence.past
     for depth in range(1, max_depth + 1):
         candidates = {}
         for x, y in pairs():
-            ours, theirs = (evidence.neighbours[end if side is None else side] - {x, y} for end in (x, y))
+            # A node of the past has no parents here, so the other end's neighbours hold the separating set.
+            ends = [side] * 2 if side is not None else [y if x in past else x, x if y in past else y]
+            ours, theirs = (evidence.neighbours[end] - {x, y} for end in ends)
             total = comb(len(ours), depth) + comb(len(theirs), depth) - comb(len(ours & theirs), depth)
             if total:
                 # First the members of the best set so far, then nodes tied closely to both ends.
