@@ -1,4 +1,4 @@
-"""Could what the regressions missed explain a rejection?
+"""How much of a rejection's T could come from what the regressions missed?
 
 If the fits miss m_x(Z) and m_y(Z), the sum behind T gains the bias sum(m_x m_y w). Rows that are neighbours
 in Z share their misfit but not their noise, so products x_i y_j of different rows in a block of neighbours
@@ -6,75 +6,97 @@ estimate that bias, whether or not X and Y are dependent. With blocks of m rows 
 error of 1 / sqrt(m - 1), in the units of T.
 
 Blocks along a few orders are cheap, but their rows lie far apart, so the bias may be many times what they
-show. Where that could explain the rejection, each row's nearest neighbours give a tighter bound.
+show. Each row's nearest neighbours see more, and give a tighter bound.
+
+The benchmark "levels" sets the constants that have no other source.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from .._data import Given
+from .._regression import Rung
 from .._statistic import Outcome
-from .neighbours import LARGEST_BLOCK, MOST_JOINT_COLUMNS, nearest, orders, pair_orders, without_repeats
+from .nearest import nearest
+from .neighbours import LARGEST_BLOCK, MOST_JOINT_COLUMNS, orders, pair_orders, without_repeats
 
 _FAN = 4  # the smallest block whose standard error, 1 / sqrt(3), is well below the T of a rejection
 _SIZES = (_FAN, _FAN**2, LARGEST_BLOCK)  # at 64 the standard error is 0.13, and smaller biases are harmless
 _ONES = np.ones(_FAN, dtype=np.complex64)
 
-# What must be left of T once a bound on the bias is taken off.
-_CONVINCING = 4.0  # after the rough bound; p is 6e-5, which rejects at any usual level
-_BELIEVED = 3.0  # after the tight one; p is 0.003
+_FIRST_ALARM = 0.08  # how often good fits raise the alarm where the next rung is cheap
+_ALARM = 0.01  # where it costs trees or a mark
 
-# The least share of a misfit that blocks show; levels more.
+_THIN = 0.035  # leverage: with under 30 rows a function, a fit's errors lie between neighbours
+_UNSEEN = 2.5  # the bias that such a fit can leave without an alarm
+_FEW_ROWS = 700  # up to here blocks are too coarse to be trusted alone, and the nearest rows are cheap
+_SHARED_LEVERAGE = 0.6  # between two nearest rows, over that of the average row
+
+# The least share of a misfit that blocks show.
 _BLOCKS_SEE = 0.7  # along the one column in which it lies
 _PAIRS_SEE = 0.45  # along the two
-_NEAREST_ERROR = 0.5  # the standard error of four products a row
 
 
-def could_explain(outcome: Outcome, chance: float) -> bool:
-    """`chance` is about how often good fits show as much misfit."""
-    given, x, y, weights = outcome.given, outcome.x, outcome.y, outcome.weights
+class _Terms(NamedTuple):
+    """T is about first @ second / scale. The scale has the sum's sign, so a bias towards T is positive."""
+
+    first: np.ndarray
+    second: np.ndarray
+    scale: float
+
+
+def suspected_bias(outcome: Outcome, rung: Rung, bearable: float) -> float:
+    """In units of T, after the fits of `rung`. It is made no tighter once it is `bearable`."""
+    if rung.hides_misfit:  # so trees can overturn a rejection, but never clear it
+        return math.inf
+    if _is_cheap(rung) and min(outcome.leverages) > _THIN and bearable < _UNSEEN:
+        return _UNSEEN
+    x, y, weights, (i, j, k) = outcome.x, outcome.y, outcome.weights, outcome.driver
     assert weights is not None
-    i, j, k = outcome.driver
     first, second = x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k], y.rows[j]
     products = first * second
     total = float(products.sum())
-    # With the sign of T, so that a bias in its direction is positive.
     scale = math.copysign(math.sqrt(products @ products * max(outcome.inflation, 1)) + 1e-300, total)
     # T's own denominator is centred, so it outgrows the bias's units where the products share one sign.
-    evidence = min(outcome.strength, total / scale)
-    lined_up = orders(given, x, y)
-    bar, least = -ndtri(chance / (len(_SIZES) * len(lined_up))), (evidence - _CONVINCING) / _unseen(given)
+    stretch = max(outcome.strength * scale / (total or scale), 1)
+    enough = bearable / stretch
+    bias = _shown(outcome, rung, _Terms(first, second, scale), enough)
+    if bias > enough and (once := without_repeats(outcome.given, x.labels[i][0], y.labels[j][0])) is not None:
+        bias = _shown(outcome, rung, _Terms(first * once, second * once, scale * once.mean()), enough)
+    return bias * stretch
 
-    def alarming_biases() -> list[float]:
-        biases = _block_biases(first, second, lined_up, scale)
-        is_alarming = any(
-            b > max(bar / math.sqrt(m - 1), least) for m, b in zip(_SIZES, biases, strict=False)
-        )
-        return biases if is_alarming else []
 
-    if not (biases := alarming_biases()):
-        return False
-    if (once := without_repeats(given, x.labels[i][0], y.labels[j][0])) is not None:
-        first, second, scale = first * once, second * once, scale * once.mean()
-        if not (biases := alarming_biases()):
-            return False
+def _is_cheap(rung: Rung) -> bool:
+    return rung.successor is not None and not rung.searches
+
+
+def _shown(outcome: Outcome, rung: Rung, terms: _Terms, bearable: float) -> float:
+    """A bound on the bias if neighbours show one beyond chance, or else 0."""
+    given, chance = outcome.given, _FIRST_ALARM if _is_cheap(rung) else _ALARM
+    lined_up = orders(given, outcome.x, outcome.y)
+    biases, bar = _block_biases(terms, lined_up), -ndtri(chance / (len(_SIZES) * len(lined_up)))
+    alarming = [bias for size, bias in zip(_SIZES, biases, strict=False) if bias > bar / math.sqrt(size - 1)]
+    rough = 1 + max(alarming) * _unseen(given) if alarming else 0.0
     if len(given.zs) > MOST_JOINT_COLUMNS:
-        return True
-    spare = evidence - _BELIEVED
-    return (
-        max(biases) > _BLOCKS_SEE * spare
-        or (
-            len(given.zs) > 3
-            and max(_block_biases(first, second, pair_orders(given), scale)) > _PAIRS_SEE * spare
-        )
-        or _bound_from_nearest(given, first, second, scale) > spare
-    )
+        return rough
+    if rough > bearable:
+        tight = max(_from_nearest(outcome, terms)[0], max(biases) / _BLOCKS_SEE)
+        if len(given.zs) > 3:
+            tight = max(tight, max(_block_biases(terms, pair_orders(given))) / _PAIRS_SEE)
+        return tight
+    if rung.searches or given.sample.size <= _FEW_ROWS:
+        tight, score = _from_nearest(outcome, terms)
+        if score > -ndtri(chance):
+            return tight
+    return rough
 
 
-def _block_biases(first: np.ndarray, second: np.ndarray, lined_up: np.ndarray, scale: float) -> list[float]:
+def _block_biases(terms: _Terms, lined_up: np.ndarray) -> list[float]:
     """For each size of block that the rows allow, the largest estimate along any order."""
+    first, second, scale = terms
     # As the two parts of a complex number, so that one gather moves both.
     both = np.zeros(len(first) + 1, dtype=np.complex64)
     both.real[:-1], both.imag[:-1] = first, second
@@ -91,12 +113,18 @@ def _block_biases(first: np.ndarray, second: np.ndarray, lined_up: np.ndarray, s
 def _unseen(given: Given) -> float:
     """How many times the blocks' estimate the bias may be."""
     spacing = (_FAN / given.sample.size) ** (1 / min(len(given.zs), MOST_JOINT_COLUMNS))
-    # A smooth misfit decorrelates with the square of the distance; 3 and 130 are set by "levels more".
+    # A smooth misfit decorrelates with the square of the distance.
     return max(3, 1 + 130 * spacing**2)
 
 
-def _bound_from_nearest(given: Given, first: np.ndarray, second: np.ndarray, scale: float) -> float:
-    rows, distance = nearest(given)
-    bias = float(np.mean(second[rows] @ first + first[rows] @ second)) / (2 * scale)
-    # Across a jump, misfit decorrelates in step with the distance; 1.3 and 4 are set by "levels more".
-    return (1.3 + 4 * distance) * (max(bias, 0) + _NEAREST_ERROR)
+def _from_nearest(outcome: Outcome, terms: _Terms) -> tuple[float, float]:
+    """A bound on the bias, and the estimate of it over its standard error."""
+    (first, second, scale), leverage = terms, min(outcome.leverages)
+    rows, weights, distance = nearest(outcome.given)
+    pairs = weights * (first[:, None] * second[rows] + second[:, None] * first[rows]) / (2 * scale)
+    # A fit hands each row's noise to its neighbours with a minus, which would cancel some of the misfit.
+    bias = float(pairs.sum()) + _SHARED_LEVERAGE * leverage * float(first @ second) / scale
+    error = math.sqrt(2 * float(np.vdot(pairs, pairs))) + 1e-300  # most pairs are there twice
+    # Neighbours share less of a misfit the farther apart they are, and the more functions the law took.
+    factor = 1.3 + 4 * distance + 1.5 * leverage * math.sqrt(len(first))
+    return factor * (max(bias, 0) + error), bias / error

@@ -23,4 +23,4 @@ from .features import (
 )
 from .outcome import NO_REJECTION, Outcome, too_few_rows
 from .pvalues import adaptive_aggregate, quantile_aggregate
-from .weights import Weights, describe, fixed_weights
+from .weights import Weights, constant_weight, describe, fixed_weights

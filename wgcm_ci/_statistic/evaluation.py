@@ -38,7 +38,7 @@ def evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weigh
     pair, k = divmod(strongest, statistics.shape[2])
     driver = (*divmod(pair, len(y.rows)), k)
     inflation = 1.0 if correction is None else float(correction.inflation[driver])
-    outcome = Outcome(pvalue, exact, statistics, driver, given, rung, x, y, weights, "", inflation)
+    outcome = Outcome(pvalue, exact, statistics, driver, given, rung, x, y, weights, (), inflation)
     return with_pooled_levels(outcome) if is_ours else outcome
 
 

@@ -13,6 +13,7 @@ from .._runtime import inner, whitener
 
 _MOST_INDICATORS = 64
 _MANY_TIES = 0.15  # share of the rows
+_SPIKE = 1.5  # times as many rows as the next commonest value has
 
 SPIKY = 6.0  # kurtosis from which a few rows carry a feature
 TRANSFORMS = ("{}", "the spread of {}", "the skew of {}")
@@ -41,6 +42,18 @@ class Residuals(NamedTuple):
     determined: tuple[int, ...]
     """The columns that are functions of Z, or nearly."""
 
+    def only(self, k: int) -> "Residuals":
+        """Feature k, with the whole level."""
+        part = slice(k, k + 1)
+        return self._replace(
+            rows=self.rows[part],
+            labels=self.labels[part],
+            priors=np.ones(1),
+            leverage=self.leverage[part],
+            support=self.support[part],
+            variances=None if self.variances is None else self.variances[part],
+        )
+
 
 def stack(parts: list[Residuals]) -> Residuals:
     variances = [part.rows**2 if part.variances is None else part.variances for part in parts]
@@ -58,8 +71,16 @@ def stack(parts: list[Residuals]) -> Residuals:
 
 
 def has_many_ties(variable: Variable) -> bool:
-    """At a point mass the residual is a function of Z, and its transforms would be hard to regress."""
-    return len(variable.masses) > 0 and np.mean(variable.values == variable.masses[0]) > _MANY_TIES
+    """At a point mass the residual is a function of Z, and its transforms would be hard to regress.
+
+    A point mass is a floor, a ceiling or a spike. The commonest value of a rounded measurement is none.
+    """
+    if not len(variable.masses):
+        return False
+    shares = [float(np.mean(variable.values == mass)) for mass in variable.masses]
+    ends = variable.values[variable.order[[0, -1]]]
+    is_spike = shares[0] > _SPIKE * sum(shares[1:])
+    return shares[0] > _MANY_TIES and (is_spike or any(mass in ends for mass in variable.masses))
 
 
 def plain_targets(

@@ -13,6 +13,7 @@ NO_REJECTION = 0.2  # a p-value above any usual alpha
 
 _FEWEST_SPARE_ROWS = 40
 _LEAST_SUPPORT = 8
+_ROWS_A_COLUMN = 8  # with fewer, the regressions have no room for a curve in every column of Z
 
 
 class Outcome(NamedTuple):
@@ -41,6 +42,11 @@ class Outcome(NamedTuple):
         return abs(self.statistics[self.driver])
 
     @property
+    def leverages(self) -> tuple[float, float]:
+        """Of the fits of the driver's two features."""
+        return self.x.leverage[self.driver[0]], self.y.leverage[self.driver[1]]
+
+    @property
     def determined(self) -> tuple[int, ...]:
         return self.x.determined + self.y.determined
 
@@ -48,10 +54,14 @@ class Outcome(NamedTuple):
 def too_few_rows(outcome: Outcome) -> Doubts:
     x, y, (i, j, _) = outcome.x, outcome.y, outcome.driver
     rows = outcome.given.sample.size
-    spare = rows - max(len(outcome.given.zs), round(rows * max(x.leverage[i], y.leverage[j])))
+    spare = rows - max(len(outcome.given.zs), round(rows * max(outcome.leverages)))
     if spare < _FEWEST_SPARE_ROWS:
         left = f"{spare} are left after the regressions" if spare > 1 else "the regressions use them up"
         return (Doubt("few rows", f"too few rows for the normal approximation: {left}"),)
+    if outcome.pvalue <= NO_REJECTION and rows < _ROWS_A_COLUMN * (columns := len(outcome.given.zs)):
+        needed = _ROWS_A_COLUMN * columns
+        detail = f"too few rows for {columns} columns in Z: {rows}, where the regressions need {needed}"
+        return (Doubt("few rows", detail),)
     for side, k in ((x, i), (y, j)):
         if outcome.pvalue > NO_REJECTION:
             k = int(side.support.argmax())

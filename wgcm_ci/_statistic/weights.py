@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from functools import partial
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,12 @@ from .._data import Given, Sample, Variable, precision_of, squash
 _PAPER_CUTS = 7
 _EXTENDED_CUTS = 3
 _MOST_CATEGORY_WEIGHTS = 16
+_MOST_PAIRED_COLUMNS = 8  # their 28 products are about as many as their own weights
 
-# The shares of the level in "extended": of the constant, and of the trend within a column's share.
+# Shares of the level in "extended": of the constant, of all products, and of the trend within its column's.
 _CONSTANT_PRIOR = 0.5
-_TREND_PRIOR = 0.55
+_PRODUCTS_PRIOR = 0.06
+_TREND_PRIOR = 0.8
 
 _TREND = -1
 
@@ -32,6 +35,12 @@ class Weights(NamedTuple):
     """For each of those, a row that holds the cut's value."""
     paired: bool = False
     """Whether row k is for the k-th pair of features alone, as an estimated weight is."""
+    products: tuple[tuple[int, int], ...] = ()
+    """The two columns of each further weight, which is the product of their trends."""
+
+
+def constant_weight(sample: Sample) -> Weights:
+    return Weights(np.ones((1, sample.size), precision_of(sample)), np.ones(1))
 
 
 def fixed_weights(given: Given) -> Weights:
@@ -47,6 +56,9 @@ def describe(given: Given, weights: Weights, k: int, strengths: np.ndarray) -> t
         return f"weights[{k}]", None, None
     if k == 0:
         return "constant", None, None
+    if k > len(weights.columns):
+        names = [sample.columns[j].name for j in sorted(weights.products[k - 1 - len(weights.columns)])]
+        return f"product of {names[0]} and {names[1]}", None, None
     j, row = weights.columns[k - 1], weights.cuts[k - 1]
     name = sample.columns[j].name
     if row == _TREND:
@@ -66,18 +78,29 @@ def _short(value: Hashable) -> str:
 
 def _build(given: Given) -> Weights:
     sample, options = given.sample, given.sample.options
-    constant = Weights(np.ones((1, sample.size), precision_of(sample)), np.ones(1))
+    constant = constant_weight(sample)
     if options.weights and given.requested:
         return _users_weights(given)
     if not given.zs or options.variant in ("gcm", "est") or options.n_cuts == 0:
         return constant
     parts = [sample.cached(("weights", j), partial(_column_weights, sample, j)) for j in given.zs]
-    rows = np.concatenate([constant.rows, *(part.rows for part in parts)])
+    # A column's last weight is its trend, unless it has more than two categories.
+    trends = {
+        j: part.rows[-1:]
+        for j, part, variable in zip(given.zs, parts, given.variables, strict=True)
+        if len(part.rows) and not (variable.is_nominal and variable.levels > 2)
+    }
+    is_paired = options.variant == "extended" and len(trends) <= _MOST_PAIRED_COLUMNS
+    products = tuple(combinations(trends, 2)) if is_paired else ()
+    rows = np.concatenate(
+        [constant.rows, *(part.rows for part in parts), *(trends[j] * trends[k] for j, k in products)]
+    )
     priors = np.concatenate([[0], *(part.priors for part in parts)])
-    priors *= (1 - _CONSTANT_PRIOR) / max(priors.sum(), 1e-300)
+    priors *= (1 - _CONSTANT_PRIOR - _PRODUCTS_PRIOR * bool(products)) / max(priors.sum(), 1e-300)
+    priors = np.append(priors, [_PRODUCTS_PRIOR / len(products) for _ in products])
     priors[0] = 1 - priors.sum()
     columns, cuts = sum((part.columns for part in parts), ()), sum((part.cuts for part in parts), ())
-    return Weights(rows, priors, rows * rows if _TREND in cuts else None, columns, cuts)
+    return Weights(rows, priors, rows * rows if _TREND in cuts else None, columns, cuts, products=products)
 
 
 def _column_weights(sample: Sample, j: int) -> Weights:

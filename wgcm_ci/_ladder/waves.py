@@ -1,0 +1,84 @@
+"""A dependence that oscillates with the value of X, which the transforms of its residual average away.
+
+The periodogram of Y's residual over X picks a frequency and a phase. That wave of X is then a feature like
+any other: it is regressed on Z, and has a T. The phase was fitted, so T^2 has two degrees of freedom.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from .._data import Sample
+from .._regression import Rung
+from .._statistic import Label, Outcome, Residuals, constant_weight, evaluate, has_many_ties
+from .residuals import Raised
+
+_SHARE = 0.02  # of the level
+_FREQUENCIES = np.arange(2, 9)  # radians a standard deviation; any between has a correlation of 0.88 with one
+_REJECTS_ANYWAY = 1e-6
+_TEMPLATE = "a wave in {}"
+
+
+def with_waves(outcome: Outcome, first: Rung, raised: Raised) -> Outcome:
+    """The outcome of the strongest wave if that is the stronger evidence, with a p-value for both."""
+    given, sides = outcome.given, (outcome.x, outcome.y)
+    sample = given.sample
+    columns = [(side, j) for side in (0, 1) for j in _continuous(sample, sides[side])]
+    if not columns or sample.options.variant != "extended" or sample.options.weights:
+        return outcome
+    outcome = outcome._replace(pvalue=_for_share(outcome.pvalue, 1 - _SHARE))
+    if outcome.pvalue < _REJECTS_ANYWAY:
+        return outcome
+    share = _SHARE / (len(columns) * len(_FREQUENCIES))
+    pvalue, side, j, k, frequency, phase = min(_peak(sample, side, j, sides[1 - side]) for side, j in columns)
+    if _for_share(min(pvalue, 1), share) >= outcome.pvalue:
+        return outcome
+    label: Label = (j, _TEMPLATE, -1)
+    fit = raised.get(label, first).on(given).fit(np.cos(frequency * sample.variable(j).axis - phase)[None])
+    other = sides[1 - side]
+    wave = sides[side]._replace(
+        rows=fit.residuals,
+        labels=(label,),
+        priors=np.ones(1),
+        leverage=fit.leverage,
+        support=np.array([sample.size]),
+        variances=None,
+    )
+    pair = (other.only(k), wave) if side else (wave, other.only(k))
+    found = evaluate(given, outcome.rung, *pair, constant_weight(sample), 0)
+    pvalue = _for_share(math.exp(-(found.strength**2) / 2), share * other.priors[k])
+    return found._replace(pvalue=pvalue) if pvalue < outcome.pvalue else outcome
+
+
+def _for_share(pvalue: float, share: float) -> float:
+    """About pvalue / share. The least of these over independent tests is uniform, if the shares add to 1."""
+    return 1.0 if pvalue >= 1 else -math.expm1(math.log1p(-pvalue) / share)
+
+
+def _continuous(sample: Sample, side: Residuals) -> list[int]:
+    variables = {j: sample.variable(j) for j, _, _ in side.labels}
+    return [j for j, each in variables.items() if each.kind == "continuous" and not has_many_ties(each)]
+
+
+def _peak(sample: Sample, side: int, j: int, other: Residuals) -> tuple[float, int, int, int, int, float]:
+    """The periodogram's least p-value over the prior, and its feature of `other`, frequency and phase."""
+    rows = other.rows.astype(np.float32, copy=False)
+    sums = (rows @ sample.cached(("waves", j), partial(_waves, sample, j))).view(np.complex64)
+    scores = np.abs(sums) ** 2 / np.einsum("ij,ij->i", rows, rows)[:, None] + np.log(other.priors)[:, None]
+    k, position = divmod(int(scores.argmax()), len(_FREQUENCIES))
+    peak = complex(sums[k, position])
+    return (
+        math.exp(-scores[k, position]),
+        side,
+        j,
+        k,
+        _FREQUENCIES[position],
+        math.atan2(peak.imag, peak.real),
+    )
+
+
+def _waves(sample: Sample, j: int) -> np.ndarray:
+    """For each row, the cosine and the sine of each frequency."""
+    angles = np.outer(sample.variable(j).axis, _FREQUENCIES).astype(np.float32)
+    return np.stack([np.cos(angles), np.sin(angles)], axis=-1).reshape(sample.size, -1)
