@@ -11,15 +11,23 @@ WGCM_TESTS = ("wgcm", "wgcm_fix", "wgcm_est", "gcm")
 
 # The library's remedies name Python's keywords; these have a flag of the same name. The reader's
 # remedies, such as time='day', already stand beside their flag.
-_KEYWORD = re.compile(r"""(?<= )(?:(test|variant|regressor|nan_policy)=('[\w+]+')|(groups|time)=(?!['"]))""")
+_KEYWORD = re.compile(
+    r"(?<= )(?:(test|variant|regressor|nan_policy|correction|colliders)=('[\w+]+')"
+    r"|(trend|hidden)=True|(seasons|lags|max_depth)=(\d+(?:\.\d+)?)"
+    r"""|(groups|time|seasons|lags|max_depth)=(?![\w'"\[]))(?: \(--[\w -]+\))?"""
+)
 
 _TABLES = "a table: text, Excel, ODS, Parquet, Feather, Stata, SPSS, SAS or ARFF, packed or not; - for stdin"
 _EXAMPLES = {
     "report": "  wgcm report data.csv -o report.html --tiers age,sex sleep,stress grade",
     "discover": """\
-  wgcm discover data.csv --output graph.png
-  wgcm discover data.xlsx --algorithm fci --drop batch --bootstrap 50 --jobs -1
+  wgcm discover data.csv --algorithm hybrid --output graph.png
+  wgcm discover data.xlsx --hidden --drop batch --bootstrap 50 --jobs -1
+  wgcm discover weather.csv --algorithm hybrid --time day --lags 3
   wgcm discover data.csv --target grade""",
+    "effect": """\
+  wgcm effect data.csv sleep grade --tiers age,sex sleep,stress grade
+  wgcm effect data.csv sleep grade --graph my_graph.dot""",
     "check": "  wgcm check data.csv my_graph.dot",
     "explain": "  wgcm explain graph.json sleep grade",
     "test": "  wgcm test data.csv sleep grade --given stress age",
@@ -29,9 +37,9 @@ _EDGES = """\
 edges:
   A --> B   A causes B
   A --- B   one causes the other; the data cannot tell which
-  A o-> B   A causes B, or they share a hidden cause, or both (FCI)
-  A <-> B   they share a hidden cause, and neither causes the other (FCI)
-  A o-o B   any of the above (FCI)
+  A o-> B   A causes B, or they share a hidden cause, or both (--hidden, fci)
+  A <-> B   they share a hidden cause, and neither causes the other (--hidden, fci)
+  A o-o B   any of the above (--hidden, fci)
 
 """
 
@@ -45,7 +53,7 @@ def with_flags(message: str) -> str:
     """A message of the library, with its remedies as a user of the command would type them."""
 
     def as_flag(keyword: re.Match[str]) -> str:
-        return "--" + " ".join(filter(None, keyword.groups())).replace("nan_policy", "nan-policy")
+        return "--" + " ".join(filter(None, keyword.groups())).replace("_p", "-p").replace("_d", "-d")
 
     return _KEYWORD.sub(as_flag, message).replace("explain(graph, a, b)", "'wgcm explain' or the report")
 
@@ -63,6 +71,7 @@ def make_parser() -> argparse.ArgumentParser:
     for name, needed, summary, add_own in [
         ("report", "FILE -o PAGE", "learn a graph, and write one HTML page about it to share", _add_report),
         ("discover", "FILE", "learn a causal graph from a table", _add_discover),
+        ("effect", "FILE CAUSE OUTCOME", "estimate how much one column changes another", _add_effect),
         ("check", "FILE GRAPH", "test whether a table contradicts a graph", _add_check),
         ("explain", "GRAPH X Y", "say why a saved graph joins two columns, or why not", _add_explain),
         ("test", "FILE X Y", "test whether two columns are independent given others", _add_test),
@@ -98,7 +107,15 @@ def make_parser() -> argparse.ArgumentParser:
 
 def _add_report(add: Callable[..., Any]) -> None:
     add("-o", "--output", type=_path, required=True, metavar="PAGE", help="the .html file to write")
+    add("--outcome", metavar="COLUMN", help="also estimate how much each of its causes changes this column")
     _add_search(add, "hybrid")
+
+
+def _add_effect(add: Callable[..., Any]) -> None:
+    add("cause", metavar="CAUSE", help="a column's name; with lags, also such as 'rain (t-2)'")
+    add("outcome", metavar="OUTCOME", help="the column that it may change")
+    add("--graph", type=_path, metavar="GRAPH", help="use this graph, in place of learning one")
+    _add_search(add, "hybrid", "the search's level, and the chance that the interval misses")
 
 
 def _add_discover(add: Callable[..., Any]) -> None:
@@ -115,13 +132,22 @@ def _add_discover(add: Callable[..., Any]) -> None:
     _add_search(add, "pc")
 
 
-def _add_search(add: Callable[..., Any], algorithm: str) -> None:
+def _add_search(
+    add: Callable[..., Any], algorithm: str, alpha: str = "a smaller value gives fewer edges"
+) -> None:
     add(
         "--algorithm",
         choices=["pc", "hybrid", "fci"],
         help=f"the search; we recommend hybrid (default: {algorithm})",
     )
-    _add_alpha(add, "a smaller value gives fewer edges")
+    add("--hidden", action="store_true", help="allow common causes that the table lacks; implies hybrid")
+    add("--lags", type=_whole(1), metavar="N", help="with --time, find causes up to N steps earlier")
+    _add_alpha(add, alpha)
+    add(
+        "--correction",
+        choices=["bh", "none"],
+        help="with bh, alpha bounds the expected share of false edges (default: bh for hybrid, else none)",
+    )
     add(
         "--colliders",
         choices=["contrast", "max_p", "conservative", "sepset"],
@@ -214,6 +240,10 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
         "to hold it fixed as well, also name it in --tiers or --given",
     )
     add("--time", metavar="COLUMN", help="rows that are near in this column are not independent")
+    add("--trend", action="store_true", help="with --time, hold a smooth curve of time fixed in every test")
+    _add_list(
+        add, "--seasons", "STEPS", "with --time, hold cycles of these periods fixed, such as 12", type=_period
+    )
     add("--variant", choices=["extended", "fix", "est", "fix+est", "gcm"], help="(default: extended)")
     add("--regressor", choices=["auto", "spline", "lightgbm", "linear"], help="(default: auto)")
     add(
@@ -222,6 +252,7 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
     add("--seed", type=_whole(0), default=0, metavar="N", help="seeds splits and resamples (default: 0)")
 
     add = command.add_argument_group("reading the file (worked out from its content by default)").add_argument
+    add("--counts", metavar="COLUMN", help="a column that says how many cases each row stands for")
     add("--separator", metavar="CHAR", help="one character, 'tab' or 'blank'")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, '.' or ','")
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
@@ -267,6 +298,14 @@ def _whole(least: int) -> Callable[[str], int]:
 
 def _jobs(text: str) -> int:
     return -1 if text == "-1" else _whole(1)(text)
+
+
+def _period(text: str) -> float:
+    if not re.fullmatch(r"\d+(\.\d+)?", text) or float(text) < 2:
+        raise argparse.ArgumentTypeError(
+            f"must be a number of steps from 2, such as 12 or 365.25, not {text!r}"
+        )
+    return float(text)
 
 
 def _level(text: str) -> float:

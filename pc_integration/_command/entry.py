@@ -8,6 +8,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import cache, partial
 from importlib import import_module
 
 from .arguments import make_parser, with_flags
@@ -25,7 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with _uncollected() if argv is None else nullcontext():  # given argv, the process is a caller's
             action = getattr(import_module(module, __package__), arguments.command)
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            warn_once = cache(partial(_say, "warning"))  # the steps of a command may each meet the same fault
+            warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
             action(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:

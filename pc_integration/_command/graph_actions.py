@@ -1,4 +1,4 @@
-"""`wgcm discover`, `report`, `check` and `explain`, which make a graph or ask about one."""
+"""`wgcm discover`, `report`, `effect`, `check` and `explain`, which make a graph or ask about one."""
 
 import dataclasses
 from argparse import Namespace
@@ -6,13 +6,14 @@ from contextlib import suppress
 from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 
 from wgcm_ci._border import listed
 
 from .._analysis import check as check_graph
-from .._analysis import explain as explain_pair
-from .._analysis import hidden_nodes, implications, strengths
-from .._graph import with_strengths
+from .._analysis import explain_pair, hidden_nodes, implications, strengths
+from .._effects import find_effect
+from .._graph import edges_of, with_strengths
 from .._io import (
     as_json,
     check_destination,
@@ -24,11 +25,12 @@ from .._io import (
     tidy,
     write_graph,
 )
-from .._knowledge import as_knowledge
+from .._knowledge import Knowledge, as_knowledge
+from .._time import collapse, is_lagged
 from . import graph_text, text
 from .arguments import WGCM_TESTS
-from .inputs import check_distinct, read, running, tell, variables
-from .learning import learn, make_test
+from .inputs import check_distinct, check_variables, read, running, tell, variables
+from .learning import SEARCH_FLAGS, WHOLE_GRAPH_FLAGS, Learned, learn, make_test, refuse
 
 _RECOMMENDATION = "This search is pc. We recommend --algorithm hybrid, which is more accurate on real tables."
 
@@ -37,13 +39,11 @@ def discover(arguments: Namespace) -> None:
     for path in arguments.output:
         check_destination(path)
     _check_paths(arguments, arguments.knowledge, *arguments.output)
-    of_whole_graphs = ("algorithm", "bootstrap", "colliders")
-    if arguments.target is not None and (
-        flags := [name for name in of_whole_graphs if getattr(arguments, name)]
-    ):
-        raise ValueError(f"--target is a search of its own, which takes no --{flags[0]}")
-    learned = learn(arguments, arguments.algorithm or "pc", arguments.target)
-    if arguments.algorithm is None and arguments.target is None:
+    if arguments.target is not None:
+        arguments.bootstrap = arguments.bootstrap or None  # 0 asks for none
+        refuse(arguments, WHOLE_GRAPH_FLAGS, "--target is a search of its own")
+    learned = learn(arguments, "pc", arguments.target)
+    if arguments.algorithm is None and arguments.target is None and not arguments.hidden:
         tell(arguments, _RECOMMENDATION)
     graph = learned.graph
     try:
@@ -65,10 +65,13 @@ def report(arguments: Namespace) -> None:
 
     check_page(arguments.output)
     _check_paths(arguments, arguments.knowledge, arguments.output)
-    learned = learn(arguments, arguments.algorithm or "hybrid")
+    outcome = arguments.outcome and tidy(arguments.outcome)
+    learned = learn(arguments, "hybrid", needed=[outcome] if outcome else [])
     graph = learned.graph
     try:
-        tiers = as_knowledge(learned.knowledge, [*variables(arguments, learned.frame)]).tiers
+        tiers = as_knowledge(
+            Knowledge(tiers=learned.knowledge.tiers), [*variables(arguments, learned.frame)]
+        ).tiers
         graph, checked = write_report(
             graph,
             learned.frame,
@@ -76,35 +79,52 @@ def report(arguments: Namespace) -> None:
             support=learned.support,
             title="Causal graph" + ("" if arguments.file == Path("-") else f" of {arguments.file.name}"),
             origin=Origin(["wgcm", *arguments.words], tiers if arguments.tiers or not tiers else None),
+            outcome=outcome,
             running=running(arguments),
             options=learned.regressions(),
         )
     finally:
         print(graph_text.graph(graph, learned.support), end="")
-    print(checked if isinstance(checked, str) else checked.verdict)
+    print("\n" + (checked if isinstance(checked, str) else checked.verdict))
     tell(arguments, f"Wrote {arguments.output}")
+
+
+def effect(arguments: Namespace) -> None:
+    _check_paths(arguments, arguments.knowledge, arguments.graph)
+    cause, outcome = tidy(arguments.cause), tidy(arguments.outcome)
+    if arguments.graph:
+        refuse(arguments, SEARCH_FLAGS, "with --graph there is no search")
+        graph, frame = _with_table(arguments, read_graph(arguments.graph), "used")
+        learned = Learned(frame, *make_test(arguments, frame, with_lags=is_lagged(graph)), Knowledge(), graph)
+    else:
+        learned = learn(arguments, "hybrid", needed=[outcome] if arguments.lags else [cause, outcome])
+        tell(
+            arguments,
+            f"Learned {text.counted(len(edges_of(learned.graph)), 'edge')}. 'wgcm report' shows them.",
+        )
+    check_names([cause, outcome], list(map(str, learned.graph)))
+    question = {"cause": cause, "outcome": outcome, "alpha": arguments.alpha}
+    found = find_effect(
+        learned.graph, learned.frame, **question, interface="command", **learned.regressions()
+    )
+    if arguments.json:
+        answer = {name: getattr(found, name) for name in ("identified", "reason", "summary", "cautions")}
+        estimates = found.estimates.to_dict("records")
+        print(
+            text.document("wgcm-effect", **question, **answer, estimates=estimates, table=learned.table),
+            end="",
+        )
+    else:
+        print(found)
 
 
 def check(arguments: Namespace) -> None:
     _check_paths(arguments, arguments.graph)
     graph = read_graph(arguments.graph)
     implications(graph)  # a graph that cannot be checked is refused before the table is read
-    frame = read(arguments, arguments.keep or None, arguments.drop, map(str, graph))
-    graph = named_for(graph, [*frame, *frame.attrs["left_out"]])
-    graph = nx.relabel_nodes(graph, {node: tidy(str(node)) for node in graph})
-    hidden = hidden_nodes(graph)
-    observed = [node for node in graph if node not in hidden]
-    for node in observed:
-        if reason := frame.attrs["left_out"].get(node):
-            raise ValueError(
-                f"the graph's {node!r} was left out ({reason}); to use it, list the columns with --keep"
-            )
-    check_names(observed, list(frame))
-    if unused := [name for name in variables(arguments, frame) if name not in graph]:
-        tell(arguments, f"  not in the graph, so not checked: {listed(unused)}")
-    frame = frame.drop(columns=unused)
-    test, own, table = make_test(arguments, frame)
-    checked = check_graph(graph, frame, arguments.alpha, test=test, **own, **running(arguments))
+    graph, frame = _with_table(arguments, graph, "checked")
+    testing, table = make_test(arguments, frame, with_lags=is_lagged(graph))
+    checked = check_graph(graph, frame, arguments.alpha, **testing, **running(arguments))
     if arguments.json:
         names = ("alpha", "consistent", "n_tests", "n_unreliable", "n_skipped")
         fields = {name: getattr(checked, name) for name in names}
@@ -127,11 +147,26 @@ def explain(arguments: Namespace) -> None:
     names = list(map(str, graph))
     x, y = (name if name in names else tidy(name) for name in (arguments.x, arguments.y))
     check_names([x, y], names)
-    found = explain_pair(graph, x, y)
+    found = explain_pair(graph, x, y, "command")
     if arguments.json:
         print(text.document("wgcm-explain", **dataclasses.asdict(found), reliable=found.reliable), end="")
     else:
         print(graph_text.explanation(graph, found), end="")
+
+
+def _with_table(arguments: Namespace, graph: nx.Graph, purpose: str) -> tuple[nx.Graph, pd.DataFrame]:
+    """A graph from a file, with the table's spelling of its names, and the columns that it speaks of."""
+    if is_lagged(graph):
+        for role in ("time", "groups"):  # its lags mean nothing without those of its search
+            setattr(arguments, role, getattr(arguments, role) or graph.graph.get(role))
+    frame = read(arguments, arguments.keep or None, arguments.drop, graph)
+    graph = named_for(graph, [*frame, *frame.attrs["left_out"]])
+    graph = nx.relabel_nodes(graph, {node: tidy(str(node)) for node in graph})
+    columns, hidden = collapse(graph) if is_lagged(graph) else graph, hidden_nodes(graph)
+    check_variables(arguments, frame, [node for node in columns if node not in hidden])
+    if unused := [name for name in variables(arguments, frame) if name not in columns]:
+        tell(arguments, f"  not in the graph, so not {purpose}: {listed(unused)}")
+    return graph, frame.drop(columns=unused)
 
 
 def _check_paths(arguments: Namespace, *others: Path | None) -> None:

@@ -17,14 +17,19 @@ from . import text
 
 _READING = (
     *("categorical", "missing", "header_line", "skip_lines", "separator", "decimal", "encoding", "sheet"),
-    *("groups", "time", "max_columns", "max_line_mb", "max_unpacked_mb"),
+    *("groups", "time", "counts", "max_columns", "max_line_mb", "max_unpacked_mb"),
 )
+_TESTING = ("variant", "regressor", "nan_policy", "trend", "seasons")
 
 
 def read(
     arguments: Namespace, keep: list[str] | None, drop: list[str], named: Iterable[Hashable] = ()
 ) -> pd.DataFrame:
     """`named` holds the columns that the user speaks of as variables."""
+    if needing := [
+        flag for flag in ("lags", "trend", "seasons") if getattr(arguments, flag, None) and not arguments.time
+    ]:
+        raise ValueError(f"--{needing[0]} needs --time, with the column of dates or step numbers")
     options = {flag: value for flag in _READING if (value := getattr(arguments, flag)) is not None}
     if arguments.ordinal:
         options["ordinal"] = {column: labels for column, *labels in arguments.ordinal}
@@ -45,15 +50,18 @@ def with_target(arguments: Namespace, named: Iterable[Hashable] = ()) -> tuple[p
     target = tidy(arguments.target)
     if target in map(tidy, arguments.drop):
         raise ValueError(f"{target!r} is the target, so it cannot be dropped")
-    if target in _dependence(arguments).values():
-        raise ValueError(f"{target!r} is the target, so it cannot also be --groups or --time")
     frame = read(arguments, [*arguments.keep, target] if arguments.keep else None, arguments.drop, named)
-    if reason := frame.attrs["left_out"].get(target):
-        raise ValueError(
-            f"the target {target!r} was left out ({reason}); to use it, list the columns with --keep"
-        )
-    check_names([target], list(frame))
+    check_variables(arguments, frame, [target])
     return frame, target
+
+
+def check_variables(arguments: Namespace, frame: pd.DataFrame, names: Iterable[str]) -> None:
+    for name in names:
+        if reason := frame.attrs["left_out"].get(name):
+            raise ValueError(f"{name!r} was left out ({reason}); to use it, list the columns with --keep")
+        if name in _dependence(arguments).values():
+            raise ValueError(f"{name!r} is asked about, so it cannot also be --groups or --time")
+        check_names([name], list(frame))
 
 
 def variables(arguments: Namespace, frame: pd.DataFrame) -> list[str]:
@@ -73,9 +81,7 @@ def describe(arguments: Namespace, frame: pd.DataFrame, made: Engine | None) -> 
 
 def test_options(arguments: Namespace) -> dict[str, Any]:
     """Those that were given."""
-    chosen = {
-        name: value for name in ("variant", "regressor", "nan_policy") if (value := getattr(arguments, name))
-    }
+    chosen = {name: value for name in _TESTING if (value := getattr(arguments, name))}
     return chosen | _dependence(arguments) | {"random_state": arguments.seed}
 
 

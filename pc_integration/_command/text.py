@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from wgcm_ci import WGCMResult
+from wgcm_ci._border import CAUSES
 
 from .._io import as_json
 from .arguments import with_flags
@@ -36,7 +37,7 @@ def document(name: str, **content: Any) -> str:
 def test(result: WGCMResult, x: str, y: str, given: Sequence[str], alpha: float) -> str:
     verdict = "dependent" if result.pvalue <= alpha else "no evidence of dependence"
     condition = f" given {joined(given)}" if given else ""
-    return page([f"{x} and {y}{condition}: {verdict} at alpha {alpha:g}", with_flags(str(result))])
+    return page([f"{x} and {y}{condition}: {verdict} at alpha {alpha:g}", _for_command(str(result))])
 
 
 def selection(table: pd.DataFrame, target: str) -> str:
@@ -45,14 +46,21 @@ def selection(table: pd.DataFrame, target: str) -> str:
     rows = [["predictor", "p-value", "adjusted", "significant", ""]]
     for name, row in table.sort_values("pvalue", kind="stable").iterrows():
         pvalues = f"{row['pvalue']:.2g}", f"{row['pvalue_adjusted']:.2g}"
-        doubt = "" if row["reliable"] else f"unreliable: {with_flags(row['reason'])}"
+        doubt = "" if row["reliable"] else f"unreliable: {_for_command(row['reason'])}"
         rows.append([str(name), *pvalues, "yes" if row["significant"] else "no", doubt])
     return page([f"{count} significant for {target} ({about})", *aligned(rows)])
 
 
+def _for_command(reason: str) -> str:
+    """A test's result holds its doubts as text, with the remedies for Python."""
+    for cause in CAUSES.values():
+        reason = reason.replace(cause.python, cause.command or cause.python)
+    return with_flags(reason)
+
+
 def aligned(rows: list[list[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return ["   ".join(filter(None, map(str.ljust, row, widths))).rstrip() for row in rows]
 
 
 def counted(count: int, noun: str) -> str:

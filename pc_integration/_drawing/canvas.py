@@ -40,6 +40,8 @@ class Stroke(NamedTuple):
     source: Hashable
     target: Hashable
     pen: Pen
+    name: str = ""
+    """What a screen reader says of it."""
 
 
 class Picture:
@@ -59,7 +61,7 @@ class Picture:
         self._style = text_style([*self.names, title])
         sizes = np.array([measure(name, NAME_SIZE, self._style) for name in self.names]).reshape(-1, 2)
         number = {node: i for i, node in enumerate(nodes)}
-        links = [(number[u], number[v], pen.marks[0] != pen.marks[1]) for u, v, pen in strokes]
+        links = [(number[u], number[v], pen.marks[0] != pen.marks[1]) for u, v, pen, _ in strokes]
         notes = [note_size(note) + 2 for note in {stroke.pen.note for stroke in strokes} if note]
         self.layout = lay_out(sizes + _PADDING, links, np.max([np.zeros(2), *notes], axis=0))
 

@@ -1,5 +1,6 @@
 """Pictures of a graph, and of its differences from another."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
@@ -7,9 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .._analysis import compare, named_like
-from .._graph import edges_of, is_bootstrap, with_strengths, with_support
+from .._graph import Edge, edges_of, is_bootstrap, with_strengths, with_support
+from .._time import collapse, is_lagged
 from .canvas import BLUE, GREY, ORANGE, PURPLE, Pen, Picture, Stroke, new_figure
-from .pens import key_of, pen_of
+from .pens import key_of, lags_in_words, pen_of
 
 _FAULTS = {
     "found": Pen(),
@@ -32,8 +34,9 @@ def draw(
 ) -> Axes:
     """Draw a CPDAG, a PAG, a DAG, a skeleton or a result of `bootstrap`, with causes before effects.
 
-    Edges end in tails, arrows and circles. Those that rest on an unreliable test are dashed, and "!"
-    marks those in a conflict.
+    A sure arrow has a solid head, and an unsure one a hollow head. A weak edge is pale, an edge in doubt is
+    dashed, and "!" marks an edge in a conflict. A graph with lags shows each column once, with the lags on
+    the edges.
 
     Parameters
     ----------
@@ -42,8 +45,7 @@ def draw(
         stronger edges are wider.
     support
         A result of `bootstrap`. Each edge is labelled with the share of the resamples that have it and,
-        if it points one way, the share in which it points that way. An arrowhead that most resamples
-        lack is hollow.
+        if it points one way, the share in which it points that way.
     min_support
         If `graph` itself is a result of `bootstrap`, the least share for which a pair is drawn.
     title
@@ -118,15 +120,30 @@ def graph_picture(
     legend: bool = True,
     whole: bool = False,
 ) -> Picture:
-    """Its strokes are in the order of `edges_of`. Unless `whole`, a target has only its neighbours."""
-    edges = edges_of(graph)
+    """Unless `whole`, a target has only its neighbours."""
+    graph = collapse(graph) if is_lagged(graph) else graph
+    is_summary = isinstance(graph, nx.DiGraph) and graph.graph.get("kind") == "summary"
+    edges, subtitles = _summary_edges(graph) if is_summary else (edges_of(graph), {})
     if is_bootstrap(graph):
         edges = [edge for edge in edges if edge.attributes["adjacency"] >= min_support]
-    strokes = [Stroke(edge.source, edge.target, pen_of(graph, edge)) for edge in edges]
+    strokes = [Stroke(edge.source, edge.target, pen_of(graph, edge), str(edge)) for edge in edges]
     key = key_of(graph, edges, [stroke.pen for stroke in strokes]) if legend else {}
     target = None if whole else graph.graph.get("target")
     nodes = [node for node in graph if target in (None, str(node)) or graph.degree(node)]
-    return Picture(nodes, strokes, key, _caption(graph) if title is None else title)
+    return Picture(nodes, strokes, key, _caption(graph) if title is None else title, subtitles)
+
+
+def _summary_edges(summary: nx.DiGraph) -> tuple[list[Edge], dict[Hashable, str]]:
+    """Two columns may act on each other. A column's edge to itself is written under its name."""
+    edges: dict[Hashable, Edge] = {}
+    own_past = {}
+    for u, v, arc in summary.edges(data=True):
+        edge = Edge(u, v, arc["kind"], arc)
+        if u == v:
+            own_past[u] = f"own {lags_in_words(arc['lags'])}"
+        else:
+            edges.setdefault((u, v) if edge.is_one_way else frozenset((u, v)), edge)
+    return list(edges.values()), own_past
 
 
 def _caption(graph: nx.Graph) -> str:

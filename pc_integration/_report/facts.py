@@ -2,15 +2,17 @@
 
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import networkx as nx
 
-from wgcm_ci._border import Engine
+from wgcm_ci._border import Engine, Interface
 
-from .._analysis import Explanation, Measure, explained
-from .._graph import Edge, read_record
+from .._analysis import Explanation, Measure, absences, explained
+from .._effects import Effect, find_effect, possible_causes
+from .._graph import Edge, standing_of
 from .chart import Chart, chart_of
 
 _SENTENCES = {
@@ -25,6 +27,7 @@ _QUOTED = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""")
 
 class Card(NamedTuple):
     edge: Edge
+    standing: str
     strength: float | None
     trend: str
     sentence: str
@@ -34,26 +37,40 @@ class Card(NamedTuple):
     explanation: Explanation | None
 
 
-def card_of(graph: nx.Graph, edge: Edge, measure: Measure | None) -> Card:
-    explanation = explained(graph, edge.source, edge.target)
+def card_of(graph: nx.Graph, edge: Edge, measure: Measure | None, interface: Interface) -> Card:
+    explanation, standing = explained(graph, edge.source, edge.target, interface), standing_of(graph, edge)
     if measure is None or measure.relation is None:
         why = "One end is hidden" if measure is None else "Too few rows are complete"
-        return Card(edge, None, "", f"{why}, so the strength is unknown", (), "", None, explanation)
+        return Card(edge, standing, None, "", f"{why}, so the strength is unknown", (), "", None, explanation)
     strength, trend, outline = measure.relation
     sentence = _SENTENCES[trend].format(x=measure.x, y=measure.y)
     if outline is None:
         sentence = "There is nothing to measure: an end is constant, or other columns determine it"
-    return Card(edge, strength, trend, sentence, measure.given, measure.x, chart_of(outline), explanation)
+    return Card(
+        edge, standing, strength, trend, sentence, measure.given, measure.x, chart_of(outline), explanation
+    )
 
 
-def stand_ins(graph: nx.Graph) -> list[tuple[str, list[str]]]:
-    """Each column whose edge could belong to any of a group, with the group."""
-    record = read_record(graph) if "evidence" in graph.graph else {}
-    named = ([record["nodes"][node] for node in nodes] for nodes in record.get("stand_ins", []))
-    return [(partner, sorted(group)) for partner, *group in named]
+def effects_on(graph: nx.Graph, data: Any, outcome: Hashable, **options: Any) -> dict[Hashable, Effect | str]:
+    """The effect of each node that may cause the outcome, or why there is no answer."""
+    effects: dict[Hashable, Effect | str] = {}
+    for cause in possible_causes(graph, outcome):
+        try:
+            effects[cause] = find_effect(graph, data, cause, outcome, interface="command", **options)
+        except ValueError as error:
+            effects[cause] = str(error)
+    return effects
 
 
-def columns_of(engine: Engine) -> list[dict[str, Any]]:
+def absent_pairs(graph: nx.Graph, number: dict[Hashable, int], interface: Interface) -> dict[str, str]:
+    """The evidence on pairs with no edge, by their columns' numbers. With lags, two columns have several."""
+    texts = defaultdict(list)
+    for pair in absences(graph, interface):
+        texts["{} {}".format(*sorted((number[pair.a], number[pair.b])))].append(str(pair))
+    return {pair: "\n".join(lines) for pair, lines in texts.items()}
+
+
+def columns_of(engine: Engine, lagged: set[Hashable]) -> list[dict[str, Any]]:
     return [
         {
             "name": column.name,
@@ -62,6 +79,7 @@ def columns_of(engine: Engine) -> list[dict[str, Any]]:
             "distinct": column.source.nunique(),
         }
         for column in engine.columns
+        if column.name not in lagged
     ]
 
 
@@ -83,5 +101,7 @@ def reading_notes(attrs: dict[Hashable, Any]) -> list[str]:
 def settings(engine: Engine) -> dict[str, object]:
     options = engine.options
     chosen = {"variant": options.variant, "regressor": options.regressor_name, "seed": options.random_state}
+    chosen |= {"trend": "held fixed"} if options.trend else {}
+    chosen |= {"seasons": ", ".join(f"{period:g}" for period in options.seasons)} if options.seasons else {}
     given = engine.grouping._asdict().items() if engine.grouping else []
     return chosen | {name: "allowed for" for name, values in given if values is not None}

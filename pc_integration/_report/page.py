@@ -2,6 +2,7 @@
 
 import os
 import platform
+from collections.abc import Hashable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,14 @@ import numpy as np
 import pandas as pd
 
 from wgcm_ci import WGCM
-from wgcm_ci._border import write_atomically
+from wgcm_ci._border import Interface, write_atomically
 
 from .._analysis import (
     Check,
-    absences,
     as_table,
-    doubts,
     engine_for,
     graph_for,
+    grouped_doubts,
     implications,
     measure_edges,
     run_check,
@@ -37,6 +37,7 @@ from .._drawing import (
 )
 from .._graph import edges_of, often_absent, with_strengths, with_support
 from .._io import check_writable
+from .._time import is_lagged
 from . import facts
 from .rerun import Origin, rerun_facts
 
@@ -96,6 +97,7 @@ def write_report(
     support: nx.DiGraph | None,
     title: str,
     origin: Origin | None,
+    outcome: Hashable | None = None,
     running: dict[str, Any],
     options: dict[str, Any],
 ) -> tuple[nx.Graph, Check | str]:
@@ -110,40 +112,50 @@ def write_report(
     engine, position = engine_for(graph, data, test, options)
     measures = measure_edges(graph, engine, position)
     graph = with_strengths(graph, as_table(measures))
+    alpha = graph.graph.get("alpha", 0.05)
     checked: Check | str
     try:
         implied = implications(graph)
     except ValueError as error:
         checked = str(error)
     else:
-        checked = run_check(implied, engine, position, graph.graph.get("alpha", 0.05), **running)
+        checked = run_check(implied, engine, position, alpha, **running)
 
     measured = {frozenset(measure.edge[:2]): measure for measure in measures}
-    cards = [facts.card_of(graph, edge, measured.get(frozenset(edge[:2]))) for edge in edges_of(graph)]
-    number = {node: i for i, node in enumerate(graph)}
+    interface: Interface = "python" if origin is None else "command"
+    cards = [
+        facts.card_of(graph, edge, measured.get(frozenset(edge[:2])), interface) for edge in edges_of(graph)
+    ]
+    picture = graph_picture(graph, title="", whole=True)
+    number = {node: i for i, node in enumerate(picture.nodes)}
+    lagged = {node for node in graph if node not in number}  # the picture shows each under its column
+    by_name = {str(column): i for column, i in number.items()}
+    number |= {node: by_name[str(graph.nodes[node]["column"])] for node in lagged}
+    joined = {number[node] for card in cards for node in card.edge[:2]}
     attrs = getattr(data, "attrs", {})
     content = _template().render(
         title=title,
         about=graph.graph,
         number=number,
-        picture=graph_picture(graph, title="", whole=True),
+        picture=picture,
+        has_lags=is_lagged(graph),
         cards=cards,
-        alone=list(nx.isolates(graph)),
-        absent={f"{number[pair.a]} {number[pair.b]}": str(pair) for pair in absences(graph)},
-        spurious=doubts(graph, of_edges=True),
-        maybe_real=doubts(graph, of_edges=False),
-        stand_ins=facts.stand_ins(graph),
+        alone=[node for node in picture.nodes if number[node] not in joined],
+        absent=facts.absent_pairs(graph, number, interface),
+        doubts=grouped_doubts(graph, interface),
+        outcome=outcome,
+        effects=outcome and facts.effects_on(graph, data, outcome, alpha=alpha, test=test, **options),
         check=checked,
         support=support and support.graph,
         often_absent=often_absent(graph, support),
         rows=len(engine.frame),
-        columns=facts.columns_of(engine),
+        columns=facts.columns_of(engine, lagged),
         warnings=facts.table_warnings(engine),
         left_out=attrs.get("left_out", {}),
         notes=facts.reading_notes(attrs),
         options=facts.settings(engine),
         command=origin and str(origin),
-        rerun=rerun_facts(list(number), origin),
+        rerun=rerun_facts(picture.nodes, origin),
         versions={"Python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
     )
     write_atomically(path, content.encode(errors="backslashreplace"))

@@ -10,7 +10,8 @@ const [graph, canvas, panel, first, second] = ["#graph", "#canvas", "#panel", "#
 const [edges, nodes] = [all("#graph .edge"), all("#graph .node")];
 
 const endsOf = (element) => (element.dataset.pair ?? element.dataset.ends).split(" ").map(Number);
-const having = (elements, ends) => elements.filter((each) => ends.every((end) => endsOf(each).includes(end)));
+const isAt = ([a, b], [u, v]) => (v === undefined ? a === u || b === u : (a === u && b === v) || (a === v && b === u));
+const having = (elements, ends) => elements.filter((each) => isAt(endsOf(each), ends));
 const rowsOf = (table, ends) => having(all(`${table} .link`), ends).map((link) => link.closest("tr"));
 
 function make(tag, text, className = "") {
@@ -18,8 +19,8 @@ function make(tag, text, className = "") {
 }
 
 function aboutPair([u, v]) {
-  const [card] = having(all("#cards article"), [u, v]);
-  if (card) return [...card.cloneNode(true).children];
+  const cards = having(all("#cards article"), [u, v]); // one for each lag that has an edge
+  if (cards.length) return cards.flatMap((card) => [...card.cloneNode(true).children]);
   const evidence = absent[`${Math.min(u, v)} ${Math.max(u, v)}`] ?? (onlyTarget || "The graph has no edge between them.");
   const contradictions = rowsOf("#check", [u, v]).map(({ cells: [, given, pvalue] }) => {
     const text = `they are dependent given ${given.textContent.trim()} (adjusted p-value ${pvalue.textContent.trim()})`;
@@ -112,7 +113,7 @@ one("#larger").onclick = () => zoom(Math.min(scale() * 1.4, 4));
 one("#fit").onclick = () => zoom(fitting());
 
 // A large graph opens at a size that can be read, on its strongest edge.
-const strongest = one("#cards article");
+const strongest = all("#cards article").find((card) => new Set(endsOf(card)).size === 2);
 const opening = strongest ? endsOf(strongest) : [0];
 show(opening);
 zoom(fitting() > 0.85 ? fitting() : 1);

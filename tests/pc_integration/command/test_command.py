@@ -71,9 +71,12 @@ def test_options_reach_the_search(wgcm):
 def test_an_unreliable_edge_is_printed_with_its_reason(wgcm):
     table = pd.read_csv(GREENHOUSE)[["sunlight", "temperature"]].head(22)
     table.to_csv("few.csv", index=False)
-    reason = WGCM(table).test(0, 1, []).reason
-    assert reason
-    assert reason in wgcm("discover", "few.csv")[0]
+    remedy = WGCM(table).test(0, 1, []).reason.rpartition("; ")[2]
+    out, err = wgcm("discover", "few.csv", "-q")
+    assert remedy
+    assert all(part in out for part in ("too few rows", "(1 of 1 edge in doubt)", f"Remedy: {remedy}."))
+    assert not err  # no warning repeats the text, but JSON needs them
+    assert remedy in wgcm("discover", "few.csv", "-q", "--json")[1]
 
 
 def test_a_doubtful_absence_is_printed_with_its_reason(wgcm):
@@ -84,8 +87,8 @@ def test_a_doubtful_absence_is_printed_with_its_reason(wgcm):
     out, _ = wgcm("discover", "twins.csv", "-o", "graph.json")
     found = [pc_integration.explain(pc_integration.read_graph("graph.json"), u, "y") for u in ("x", "twin")]
     absent = next(pair for pair in found if not pair.adjacent)
-    assert f"Absent, but may be real: {absent.a} - y" in out
-    assert absent.reason.partition(": ")[2] in out
+    assert f"Absent, but may be real (1): {absent.a} - y" in out
+    assert out.rpartition("Remedy: ")[2].strip() in absent.reason
 
 
 def test_knowledge_is_obeyed(wgcm):

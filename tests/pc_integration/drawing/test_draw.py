@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 from matplotlib.transforms import Bbox
 
-from pc_integration import draw, draw_comparison, explain, pc
+from pc_integration import collapse, draw, draw_comparison, explain, pc
 from tests.pc_integration.oracles import Scripted, ask, some_dag
 
 
@@ -129,11 +130,34 @@ def test_bad_arguments(pag, support):
         draw(support, min_support=50)
 
 
-def test_an_arrow_that_most_resamples_lack_is_hollow(support):
-    for arrow, is_hollow in [(("age", "dose"), True), (("dose", "age"), False)]:
-        ax = draw(nx.DiGraph([arrow]), support=support, legend=False)
-        (head,) = (patch for patch in ax.patches if isinstance(patch, Polygon))
-        assert (head.get_facecolor() == (1, 1, 1, 1)) == is_hollow
+@pytest.mark.parametrize(
+    ("facts", "is_hollow", "is_pale"),
+    [
+        ({"adjacency": 1.0, "direction": 0.75, "qvalue": 0.01}, False, False),
+        ({"adjacency": 1.0, "direction": 0.7, "qvalue": 0.01}, True, False),
+        ({"adjacency": 0.4, "direction": 0.3, "qvalue": 0.01}, True, True),
+        ({"qvalue": 0.2}, False, True),
+    ],
+)
+def test_an_unsure_arrow_is_hollow_and_a_weak_edge_pale(facts, is_hollow, is_pale):
+    graph = nx.DiGraph([("a", "b", facts)], alpha=0.05)
+    ax = draw(graph, legend=False)
+    (head,) = (patch for patch in ax.patches if isinstance(patch, Polygon))
+    assert (head.get_facecolor() == (1, 1, 1, 1)) == is_hollow
+    assert (to_rgba(ax.lines[0].get_color())[3] < 1) == is_pale
+    key = " ".join(texts(draw(graph)))
+    assert ("unsure" in key, "weak" in key) == (is_hollow, is_pale)
+
+
+@pytest.mark.parametrize("prepare", [nx.DiGraph, collapse])
+def test_a_graph_with_lags_shows_each_column_once(prepare):
+    graph = nx.DiGraph([("a (t-1)", "a"), ("a (t-1)", "b"), ("a (t-3)", "b"), ("b (t-2)", "a"), "bc", "cb"])
+    for node in graph:
+        graph.nodes[node].update(column=node[0], lag=int(node[-2]) if len(node) > 1 else 0)
+    ax = draw(prepare(graph), title="", legend=False)
+    assert sorted(texts(ax)) == ["a\nown lag 1", "b", "c", "lag 0", "lag 1,3", "lag 2"]
+    assert sum(isinstance(patch, Polygon) for patch in ax.patches) == 2
+    assert not any(p.get_path().intersects_path(q.get_path(), False) for p, q in combinations(ax.lines, 2))
 
 
 def test_strength_and_sign_need_no_colour():

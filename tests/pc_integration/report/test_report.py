@@ -1,5 +1,7 @@
 """The page as its reader meets it: in Chromium, offline."""
 
+from itertools import combinations
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -120,11 +122,17 @@ def test_doubts_conflicts_and_violations_are_listed(open_page, tmp_path):
     edge = next(iter(pc(table).edges))
     graph = pc(table, knowledge=Knowledge(forbidden=[edge, edge[::-1]]))
     report(graph, table, tmp_path / "few.html")
-    doubts = open_page(tmp_path / "few.html").inner_text("#doubts")
-    reasons = [explain(graph, u, v).reason.partition(": ")[2] for u in graph for v in graph if u < v]
-    assert any(reasons)
+    page = open_page(tmp_path / "few.html")
+    doubted = {frozenset(pair) for pair in combinations(graph, 2) if explain(graph, *pair).reason}
+    marked = {frozenset((u, v)) for u, v, reliable in graph.edges(data="reliable") if not reliable}
+    assert marked
+    assert {
+        frozenset(link.split(" \N{EN DASH} ")) for link in page.locator(".doubt .link").all_inner_texts()
+    } == doubted
+    assert f"{len(marked)} of {nx.Graph(graph).size()} edges in doubt" in page.inner_text("nav")
+    assert page.locator("#edges .flag").count() == page.locator("#graph .dashed").count() == len(marked)
     assert graph.graph["conflicts"]
-    assert all(text in doubts for text in reasons + graph.graph["conflicts"].splitlines())
+    assert all(text in page.inner_text("#doubts") for text in graph.graph["conflicts"].splitlines())
 
     table = pd.DataFrame(structural_model(linear, 3, nodes=4, edges=5)[0], columns=list("abcd"))
     report(own := nx.DiGraph(["ab", "cd"]), table, tmp_path / "own.html")
