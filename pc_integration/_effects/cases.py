@@ -131,7 +131,7 @@ class _Choosing:
         number, nodes = self._number, self._nodes
         arrows = [*self._known, *(arrow for choice in choices for arrow in self._copies(choice))]
         known = [(number[u], number[v]) for u, v in arrows if u in number and v in number]
-        found, conflicts = orient_cpdag(self._neighbours, self._verdicts, known)
+        found, conflicts, _ = orient_cpdag(self._neighbours, self._verdicts, known)
         marks = {u: dict(ends) for u, ends in self._marks.items()}
         for i, ends in found.items():
             marks[nodes[i]].update({nodes[j]: mark for j, mark in ends.items()})
