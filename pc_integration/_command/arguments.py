@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 WGCM_TESTS = ("wgcm", "wgcm_fix", "wgcm_est", "gcm")
+ROW_ORDER = "(row order)"  # the column that a bare --time adds
 
 # The library's remedies name Python's keywords; these have a flag of the same name. The reader's
 # remedies, such as time='day', already stand beside their flag.
 _KEYWORD = re.compile(
     r"(?<= )(?:(test|variant|regressor|nan_policy|correction|colliders)=('[\w+]+')"
-    r"|(trend|hidden)=True|(seasons|lags|max_depth)=(\d+(?:\.\d+)?)"
-    r"""|(groups|time|seasons|lags|max_depth)=(?![\w'"\[]))(?: \(--[\w -]+\))?"""
+    r"|(trend|hidden)=True|(seasons|lags|max_depth|n_jobs)=(-?\d+(?:\.\d+)?)"
+    r"""|(groups|time|seasons|lags|max_depth|categorical|knowledge|n_jobs)=(?![\w'"\[]))(?: \(--[\w -]+\))?"""
 )
 
 _TABLES = "a table: text, Excel, ODS, Parquet, Feather, Stata, SPSS, SAS or ARFF, packed or not; - for stdin"
@@ -53,7 +54,9 @@ def with_flags(message: str) -> str:
     """A message of the library, with its remedies as a user of the command would type them."""
 
     def as_flag(keyword: re.Match[str]) -> str:
-        return "--" + " ".join(filter(None, keyword.groups())).replace("_p", "-p").replace("_d", "-d")
+        return "--" + " ".join(filter(None, keyword.groups())).replace("n_jobs", "jobs").replace(
+            "_p", "-p"
+        ).replace("_d", "-d")
 
     return _KEYWORD.sub(as_flag, message).replace("explain(graph, a, b)", "'wgcm explain' or the report")
 
@@ -239,7 +242,14 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
         help="rows with the same value here, such as a site, are not independent; "
         "to hold it fixed as well, also name it in --tiers or --given",
     )
-    add("--time", metavar="COLUMN", help="rows that are near in this column are not independent")
+    add(
+        "--time",
+        nargs="?",
+        const=ROW_ORDER,
+        metavar="COLUMN",
+        help="rows that are near in this column are not independent; "
+        "with no column, the rows are in order of time",
+    )
     add("--trend", action="store_true", help="with --time, hold a smooth curve of time fixed in every test")
     _add_list(
         add, "--seasons", "STEPS", "with --time, hold cycles of these periods fixed, such as 12", type=_period

@@ -29,7 +29,7 @@ from .._knowledge import Knowledge, as_knowledge
 from .._time import collapse, is_lagged
 from . import graph_text, text
 from .arguments import WGCM_TESTS
-from .inputs import check_distinct, check_variables, read, running, tell, variables
+from .inputs import AS_GROUPS, check_distinct, check_variables, read, running, tell, variables
 from .learning import SEARCH_FLAGS, WHOLE_GRAPH_FLAGS, Learned, learn, make_test, refuse
 
 _RECOMMENDATION = "This search is pc. We recommend --algorithm hybrid, which is more accurate on real tables."
@@ -158,7 +158,8 @@ def _with_table(arguments: Namespace, graph: nx.Graph, purpose: str) -> tuple[nx
     """A graph from a file, with the table's spelling of its names, and the columns that it speaks of."""
     if is_lagged(graph):
         for role in ("time", "groups"):  # its lags mean nothing without those of its search
-            setattr(arguments, role, getattr(arguments, role) or graph.graph.get(role))
+            remembered = graph.graph.get(role, "").removesuffix(AS_GROUPS)
+            setattr(arguments, role, getattr(arguments, role) or remembered or None)
     frame = read(arguments, arguments.keep or None, arguments.drop, graph)
     graph = named_for(graph, [*frame, *frame.attrs["left_out"]])
     graph = nx.relabel_nodes(graph, {node: tidy(str(node)) for node in graph})

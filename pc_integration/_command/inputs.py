@@ -14,11 +14,13 @@ from wgcm_ci._border import Engine
 
 from .._io import TableWarning, check_names, read_table, tidy
 from . import text
+from .arguments import ROW_ORDER
 
 _READING = (
     *("categorical", "missing", "header_line", "skip_lines", "separator", "decimal", "encoding", "sheet"),
     *("groups", "time", "counts", "max_columns", "max_line_mb", "max_unpacked_mb"),
 )
+AS_GROUPS = " (as groups)"
 _TESTING = ("variant", "regressor", "nan_policy", "trend", "seasons")
 
 
@@ -29,8 +31,12 @@ def read(
     if needing := [
         flag for flag in ("lags", "trend", "seasons") if getattr(arguments, flag, None) and not arguments.time
     ]:
-        raise ValueError(f"--{needing[0]} needs --time, with the column of dates or step numbers")
+        raise ValueError(
+            f"--{needing[0]} needs --time: with the column of times, or alone if the rows are in order"
+        )
     options = {flag: value for flag in _READING if (value := getattr(arguments, flag)) is not None}
+    if arguments.time == ROW_ORDER:
+        del options["time"]
     if arguments.ordinal:
         options["ordinal"] = {column: labels for column, *labels in arguments.ordinal}
     with warnings.catch_warnings():
@@ -38,9 +44,13 @@ def read(
             warnings.simplefilter("ignore", TableWarning)
         frame = read_table(arguments.file, columns=keep, drop=drop, **options)
     tell(arguments, text.reading(arguments.file, frame))
+    if arguments.time == ROW_ORDER:
+        tell(arguments, "  --time has no column, so each row is one step after the one above it")
+        series = frame[tidy(arguments.groups)] if arguments.groups else [0] * len(frame)
+        frame[ROW_ORDER] = frame.groupby(series, observed=True, dropna=False).cumcount()
     if arguments.groups and (groups := tidy(arguments.groups)) in [tidy(str(name)) for name in named]:
         # The test sets aside the column that it groups by, so it gets a copy for that.
-        arguments.groups = f"{groups} (as groups)"
+        arguments.groups = groups + AS_GROUPS
         frame[arguments.groups] = frame[groups] = frame[groups].astype("category")
     return frame
 

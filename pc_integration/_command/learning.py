@@ -136,7 +136,9 @@ def _support(arguments: Namespace, frame: pd.DataFrame, **search: Any) -> nx.DiG
             frame, arguments.alpha, n_resamples=arguments.bootstrap, random_state=arguments.seed, **search
         )
     except (ValueError, ArithmeticError, RuntimeError, MemoryError) as error:
-        warn(f"The bootstrap failed, so the graph is given without it. {str(error) or 'Memory ran out.'}")
+        # The library's remedy for too few rows is a larger fraction, for which the command has no flag.
+        cause = "Half of the rows are too few to search." if "fraction=" in str(error) else str(error)
+        warn(f"The bootstrap failed, so the graph is given without it. {cause or 'Memory ran out.'}")
         return None
 
 

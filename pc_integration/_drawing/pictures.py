@@ -1,6 +1,7 @@
 """Pictures of a graph, and of its differences from another."""
 
 from collections.abc import Hashable
+from itertools import chain
 from typing import Any
 
 import networkx as nx
@@ -8,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .._analysis import compare, named_like
-from .._graph import Edge, edges_of, is_bootstrap, with_strengths, with_support
-from .._time import collapse, is_lagged
+from .._graph import Edge, as_networkx, edges_of, is_bootstrap, with_strengths, with_support
+from .._time import collapse, is_lagged, is_past_label
 from .canvas import BLUE, GREY, ORANGE, PURPLE, Pen, Picture, Stroke, new_figure
 from .pens import key_of, lags_in_words, pen_of
 
@@ -98,18 +99,20 @@ def draw_comparison(
     """
     scores = compare(found, truth, equivalence=equivalence)
     found = named_like(found, truth, "found")
+    if is_lagged(found) and not any(map(is_past_label, as_networkx(truth, "truth"))):
+        found = collapse(found)
     listed = {"extra": scores.extra, "reversed": scores.reversed, "other end marks": scores.misoriented}
     faults = {frozenset(pair): fault for fault, pairs in listed.items() for pair in pairs}
     counts = dict.fromkeys(_FAULTS, 0) | {"missing": len(scores.missing)}
     strokes = [Stroke(u, v, _FAULTS["missing"]) for u, v in scores.missing]
-    for edge in edges_of(found):
+    for edge in _drawn_edges(found)[0]:
         fault = faults.get(frozenset(edge[:2]), "found")
         counts[fault] += 1
         strokes.append(Stroke(edge.source, edge.target, _FAULTS[fault]._replace(marks=edge.marks)))
     key = {f"{fault} ({counts[fault]})": pen for fault, pen in _FAULTS.items() if legend and counts[fault]}
     if title is None:
         title = ", ".join(filter(None, [_caption(found), f"SHD {scores.shd}"]))
-    return _show(Picture(list(found), strokes, key, title), ax)
+    return _show(Picture(list(dict.fromkeys(chain(found, *scores.missing))), strokes, key, title), ax)
 
 
 def graph_picture(
@@ -122,8 +125,7 @@ def graph_picture(
 ) -> Picture:
     """Unless `whole`, a target has only its neighbours."""
     graph = collapse(graph) if is_lagged(graph) else graph
-    is_summary = isinstance(graph, nx.DiGraph) and graph.graph.get("kind") == "summary"
-    edges, subtitles = _summary_edges(graph) if is_summary else (edges_of(graph), {})
+    edges, subtitles = _drawn_edges(graph)
     if is_bootstrap(graph):
         edges = [edge for edge in edges if edge.attributes["adjacency"] >= min_support]
     strokes = [Stroke(edge.source, edge.target, pen_of(graph, edge), str(edge)) for edge in edges]
@@ -133,11 +135,13 @@ def graph_picture(
     return Picture(nodes, strokes, key, _caption(graph) if title is None else title, subtitles)
 
 
-def _summary_edges(summary: nx.DiGraph) -> tuple[list[Edge], dict[Hashable, str]]:
-    """Two columns may act on each other. A column's edge to itself is written under its name."""
+def _drawn_edges(graph: nx.Graph) -> tuple[list[Edge], dict[Hashable, str]]:
+    """After `collapse`, two columns may act on each other. An edge to itself goes under a column's name."""
+    if not (isinstance(graph, nx.DiGraph) and graph.graph.get("kind") == "summary"):
+        return edges_of(graph), {}
     edges: dict[Hashable, Edge] = {}
     own_past = {}
-    for u, v, arc in summary.edges(data=True):
+    for u, v, arc in graph.edges(data=True):
         edge = Edge(u, v, arc["kind"], arc)
         if u == v:
             own_past[u] = f"own {lags_in_words(arc['lags'])}"

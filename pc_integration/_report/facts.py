@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from wgcm_ci._border import Engine, Interface
+from wgcm_ci._border import Engine, Interface, warn
 
 from .._analysis import Explanation, Measure, absences, explained
 from .._effects import Effect, find_effect, possible_causes
@@ -59,6 +59,8 @@ def effects_on(graph: nx.Graph, data: Any, outcome: Hashable, **options: Any) ->
             effects[cause] = find_effect(graph, data, cause, outcome, interface="command", **options)
         except ValueError as error:
             effects[cause] = str(error)
+    for refusal in {effect for effect in effects.values() if isinstance(effect, str)}:
+        warn(f"The report lacks an effect on {outcome!r}. {refusal}")
     return effects
 
 

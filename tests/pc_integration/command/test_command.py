@@ -11,6 +11,7 @@ import pytest
 
 import pc_integration
 from pc_integration._command import main
+from pc_integration._command.arguments import with_flags
 from pc_integration._command.learning import SEARCHES
 from tests import ROOT, SAMPLES
 from wgcm_ci import WGCM
@@ -225,14 +226,20 @@ def test_select_finds_the_causes_of_the_target(wgcm):
 
 @pytest.mark.parametrize(
     ("command", "arguments"),
-    [("test", ["growth", "mould"]), ("check", [BELIEF]), ("select", ["--target", "growth", *CHAIN])],
+    [
+        ("test", ["growth", "mould"]),
+        ("check", [BELIEF]),
+        ("select", ["--target", "growth", *CHAIN]),
+        ("effect", ["mould", "harvest", "--graph", BELIEF]),
+    ],
 )
 def test_json_keeps_the_fields_of_version_1(wgcm, command, arguments):
     sample = json.loads((SAMPLES / f"version1_{command}.json").read_text())
     document = json.loads(wgcm(command, GREENHOUSE, *arguments, "--json")[0])
     assert (document["format"], document["version"]) == (sample["format"], sample["version"])
     assert set(sample) <= set(document)
-    assert set(sample.get("predictors", [{}])[0]) <= set(document.get("predictors", [{}])[0])
+    for rows in {"predictors", "estimates"} & set(sample):
+        assert set(sample[rows][0]) <= set(document[rows][0])
 
 
 def test_explains_json_keeps_the_fields_of_version_1(wgcm):
@@ -270,6 +277,13 @@ def test_reading_flags_and_warnings(wgcm):
         (["discover", GREENHOUSE, *CHAIN, "--tiers", "sunlight", "--tiers", "watering"], 1, "one place"),
         (["discover", GREENHOUSE, *CHAIN, "--require", "sunlihgt", "watering"], 1, "did you mean 'sunlight'"),
         (["discover", GREENHOUSE, "--target", "growth", "--algorithm", "fci"], 1, "--target"),
+        (["discover", GREENHOUSE, "--algorithm", "pc", "--hidden"], 1, "leave out --hidden"),
+        (["discover", GREENHOUSE, "--algorithm", "fci", "--lags", 1, "--time"], 1, "leave out --lags"),
+        (["discover", GREENHOUSE, "--lags", 2], 1, "--lags needs --time"),
+        (["discover", GREENHOUSE, "--time", "--seasons", 1], 2, "--seasons"),
+        (["effect", GREENHOUSE, "growth", "harvst", "--drop", "plot_id"], 1, "did you mean 'harvest'?"),
+        (["effect", GREENHOUSE, "growth", "harvest", "--graph", BELIEF, "--max-depth", 0], 1, "--max-depth"),
+        (["report", GREENHOUSE, "-o", "page.html", "--outcome", "vent", "--drop", "plot_id"], 1, "'vents'"),
         (["report", GREENHOUSE], 2, "--output"),
         (["report", "absent.csv", "-o", "report.pdf"], 1, ".html"),
         (["check", GREENHOUSE, BELIEF, *CHAIN], 1, "'vents'"),
@@ -360,3 +374,86 @@ def test_the_groups_are_also_a_variable_where_they_are_named_as_one(wgcm):
     assert found["dependent"]
     for flags, count in [(["--keep", "firm", "x", "y"], 2), (["--tiers", "firm", "*"], 3)]:
         assert f"among {count} columns" in wgcm("discover", "firms.csv", "--groups", "firm", *flags)[0]
+
+
+def test_each_edge_is_printed_under_the_heading_that_its_support_gives(wgcm):
+    pd.read_csv(GREENHOUSE).head(70).to_csv("part.csv", index=False)
+    out, _ = wgcm("discover", "part.csv", "--algorithm", "hybrid", "--correction", "none", "-o", "graph.json")
+    graph = pc_integration.read_graph("graph.json")
+    assert "correction" not in graph.graph
+    headings = set()
+    for u, v, arc in graph.edges(data=True):
+        if arc["adjacency"] < 0.5 or arc["qvalue"] > 0.05:
+            heading = "Weak edges"
+        elif arc["kind"] == "-->":
+            heading = "Sure arrows" if arc["direction"] >= 0.75 else "Unsure arrows"
+        else:
+            continue
+        headings.add(heading)
+        section = out.partition(f"\n{heading}")[2].partition("\n\n")[0]
+        assert f"{u} {arc['kind']} {v} " in section or f"{v} --- {u} " in section
+        assert f"q = {arc['qvalue']:.2g}" in section
+    assert len(headings) > 1
+
+
+def test_hidden_gives_hybrids_pag(wgcm):
+    out, err = wgcm("discover", GREENHOUSE, *CHAIN, "--hidden", "--json")
+    expected = pc_integration.hybrid(pd.read_csv(GREENHOUSE)[CHAIN[1:]], hidden=True)
+    assert [(e["source"], e["target"], e["kind"]) for e in json.loads(out)["edges"]] == [
+        *expected.edges(data="kind")
+    ]
+    assert (json.loads(out)["graph"]["kind"], "recommend" in err) == ("PAG", False)
+
+
+def test_effect_finds_the_simulations_slope_with_a_learned_or_a_saved_graph(wgcm):
+    """Each step of watering adds 5 to the soil's moisture."""
+    question = ["effect", GREENHOUSE, "watering", "soil_moisture", *CHAIN]
+    (estimate,) = json.loads(wgcm(*question, "--json")[0])["estimates"]
+    assert 4.5 < estimate["low"] < 5 < estimate["high"] < 5.5
+    wgcm("discover", GREENHOUSE, *CHAIN, "--algorithm", "hybrid", "-o", "graph.json")
+    assert wgcm(*question, "--graph", "graph.json")[0] == wgcm(*question)[0]
+
+
+@pytest.mark.parametrize("time", [["--time", "day"], ["--time"]])
+def test_a_graph_with_lags_is_learned_saved_checked_and_measured(wgcm, time):
+    rain, noise = np.random.default_rng(0).normal(size=(2, 300))
+    table = pd.DataFrame({"rain": rain, "river": 2 * np.roll(rain, 2) + noise})
+    table.assign(day=pd.date_range("2024", periods=300)).to_csv("days.csv", index=False)
+    out, _ = wgcm(
+        "discover", "days.csv", *time, "--lags", 2, "--alpha", 0.01, "-o", "graph.json", "-o", "graph.svg"
+    )
+    assert all(part in out for part in ("1 edge among 2 columns", "rain (t-2) --> river", "increasing"))
+    assert "lag 2" in Path("graph.svg").read_text("utf-8")
+    assert "does not contradict" in wgcm("check", "days.csv", "graph.json")[0]
+    found = json.loads(
+        wgcm("effect", "days.csv", "rain (t-2)", "river", "--graph", "graph.json", "--json")[0]
+    )
+    assert found["estimates"][0]["estimate"] == pytest.approx(2, abs=0.2)
+
+
+def test_a_shared_cycle_is_doubted_with_the_flag_that_removes_it(wgcm):
+    month = np.arange(240)
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(240, 2)), columns=["ice", "fires"])
+    table.add(np.sin(month * np.pi / 6), axis=0).assign(month=month).to_csv("months.csv", index=False)
+    for command in (["discover"], ["test", "ice", "fires"]):
+        assert "--seasons 12" in wgcm(command[0], "months.csv", *command[1:], "--time", "month")[0]
+    assert "0 edges" in wgcm("discover", "months.csv", "--time", "month", "--seasons", 12, "--trend")[0]
+
+
+def test_counts_stand_for_rows(wgcm):
+    Path("trial.csv").write_text("drug,cured,n\nyes,yes,70\nyes,no,30\nno,yes,10\nno,no,90\n")
+    found = json.loads(wgcm("test", "trial.csv", "drug", "cured", "--counts", "n", "--json")[0])
+    assert (found["n_samples"], found["dependent"]) == (200, True)
+
+
+@pytest.mark.parametrize(
+    ("python", "command"),
+    [
+        ("pass trend=True (--trend) or seasons=12.", "pass --trend or --seasons 12."),
+        ("set max_depth=2, or n_jobs=-1, or hidden=True", "set --max-depth 2, or --jobs -1, or --hidden"),
+        ("pass time= or nan_policy='omit'", "pass --time or --nan-policy 'omit'"),
+        ("--time 'day' (in Python, time='day')", "--time 'day' (in Python, time='day')"),
+    ],
+)
+def test_a_remedy_is_worded_as_flags(python, command):
+    assert with_flags(python) == command

@@ -200,3 +200,17 @@ def test_a_label_touches_no_name_no_label_and_no_other_edge(n_nodes, seed):
             own
         ]
     plt.close(ax.figure)
+
+
+@pytest.mark.parametrize(
+    ("true_arcs", "drawn"), [(["ab", "ba"], "a"), ([("a (t-1)", "b"), ("b (t-3)", "a")], "b (t-3)")]
+)
+def test_a_graph_with_lags_is_compared_by_column_or_by_lag(true_arcs, drawn):
+    found = nx.DiGraph([("a (t-1)", "b")])
+    found.add_node("a")
+    for node in found:
+        found.nodes[node].update(column=node[0], lag=int(len(node) > 1))
+    written = texts(draw_comparison(found, nx.DiGraph(true_arcs)))
+    assert drawn in written
+    assert ("a (t-1)" in written) == (drawn != "a")
+    assert any("SHD 1" in text for text in written)

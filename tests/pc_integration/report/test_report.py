@@ -12,14 +12,17 @@ from pc_integration import (
     Knowledge,
     bootstrap,
     check,
+    effect,
     explain,
     fci,
+    hybrid,
     neighbours,
     pc,
     read_table,
     report,
     strengths,
 )
+from pc_integration._command import main
 from tests import ROOT
 from wgcm_ci import WGCM
 
@@ -228,3 +231,45 @@ def test_any_kind_of_graph_gets_a_page_and_a_bad_path_none(table, tmp_path):
     with pytest.raises(ValueError, match="no nodes"):
         report(nx.DiGraph(), table, tmp_path / "none.html")
     assert [path.name for path in tmp_path.iterdir()] == ["page.html"]
+
+
+def test_sure_and_unsure_arrows_differ_and_are_counted(open_page, tmp_path):
+    table = read_table(ROOT / "examples" / "greenhouse.csv").head(70)
+    report(graph := hybrid(table), table, tmp_path / "page.html")
+    page = open_page(tmp_path / "page.html")
+    arrows = {(u, v): arc for u, v, arc in graph.edges(data=True) if arc["kind"] == "-->"}
+    sure = [pair for pair, arc in arrows.items() if arc["direction"] >= 0.75]
+    assert 0 < len(sure) < len(arrows)
+    assert f"{len(sure)} sure arrow" in page.inner_text("nav")
+    for u, v in arrows:
+        assert edge(page, f"{u} --> {v}").locator("polygon.hollow").count() == ((u, v) not in sure)
+        assert explain(graph, u, v).arrow in look_up(page, u, v)
+
+
+def test_a_long_dense_graph_opens_whole_and_legible(open_page, tmp_path):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 8))).add_prefix("Measure")
+    report(nx.DiGraph(combinations(table, 2)), table, tmp_path / "page.html")
+    page = open_page(tmp_path / "page.html")
+    page.set_viewport_size({"width": 1400, "height": 900})
+    page.reload()
+    sizes = page.locator("#graph text").evaluate_all(
+        "all => all.map(t => t.getAttribute('font-size') * t.getScreenCTM().a)"
+    )
+    assert min(sizes) >= 9.5
+    assert page.locator("#graph").bounding_box()["height"] <= page.locator("#canvas").bounding_box()["height"]
+
+
+def test_lags_and_an_outcome(open_page, tmp_path):
+    rain, noise = np.random.default_rng(0).normal(size=(2, 300))
+    table = pd.DataFrame({"rain": rain, "river": 2 * np.roll(rain, 2) + np.roll(rain, 1) + noise})
+    table.to_csv(file := tmp_path / "days.csv", index=False)
+    flags = ["--time", "--lags", "2", "--alpha", "0.01", "--outcome", "river"]
+    assert main(["report", str(file), *flags, "-o", str(tmp_path / "page.html")]) == 0
+    page = open_page(tmp_path / "page.html")
+    assert page.locator(".node").count() == 2
+    assert "lag 1,2" in edge(page, "rain --> river").text_content()
+    assert all(f"rain (t-{lag}) → river" in look_up(page, "rain", "river") for lag in (1, 2))
+    graph = hybrid(table, 0.01, time=range(300), lags=2)
+    expected = effect(graph, table, "rain (t-2)", "river", 0.01, time=range(300))
+    assert expected.estimates["estimate"][0] == pytest.approx(2, abs=0.2)
+    assert expected.summary in page.inner_text("#effects")
