@@ -3,18 +3,24 @@
 python -m benchmarks.effects coverage      with the true graph
 python -m benchmarks.effects learned       with the graph that hybrid finds
 python -m benchmarks.effects peers         needs dowhy and doubleml
-python -m benchmarks.effects nhefs FILE    the NHEFS table of Hernán and Robins, as CSV
+python -m benchmarks.effects nhefs --file FILE    the NHEFS table of Hernán and Robins, as CSV
 """
 
 from __future__ import annotations
 
+import argparse
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy.special import expit
+
+from pc_integration import effect, hybrid
+
+from . import harness, scenarios
 
 Rng = np.random.Generator
 
@@ -36,6 +42,12 @@ def _confounded(z: np.ndarray, x: np.ndarray, y: np.ndarray, truth: float, **opt
 
 def _coin(rng: Rng, odds: np.ndarray) -> np.ndarray:
     return (rng.random(len(odds)) < expit(odds)).astype(int)
+
+
+def linear(rng: Rng, rows: int) -> Study:
+    z, (a, b) = rng.normal(size=(3, rows)), rng.normal(size=(2, rows))
+    x = [0.8, -0.5, 0.3] @ z + a
+    return _confounded(z, x, 0.5 * x + z.sum(axis=0) + b, 0.5)
 
 
 def curves(rng: Rng, rows: int) -> Study:
@@ -90,6 +102,22 @@ def varying_effect(rng: Rng, rows: int) -> Study:
     x = _coin(rng, z[0] + 0.7 * np.tanh(z[1] * z[2]) - 0.7)
     y = x * (1 + z[0] + z[1] ** 2) + np.cos(z[0]) + z[1] * z[2] + rng.normal(size=rows)
     return _confounded(z, x, y, 2.0)
+
+
+def kang_schafer(rng: Rng, rows: int) -> Study:
+    """Kang and Schafer's (2007) law, in which only distorted confounders are seen."""
+    a, b, c, d = z = rng.normal(size=(4, rows))
+    x = _coin(rng, [-1, 0.5, -0.25, -0.1] @ z)
+    y = 210 + 10 * x + [27.4, 13.7, 13.7, 13.7] @ z + 10 * rng.normal(size=rows)
+    seen = np.array([np.exp(a / 2), b / (1 + np.exp(a)) + 10, (a * c / 25 + 0.6) ** 3, (b + d + 20) ** 2])
+    return _confounded(seen, x, y, 10.0)
+
+
+def threshold_effect(rng: Rng, rows: int) -> Study:
+    """The treatment helps only some, and those get it more often."""
+    z = rng.uniform(-2, 2, size=(3, rows))
+    x = _coin(rng, 1.5 * (z[0] > 1) + 0.5 * z[1] * np.sign(z[2]) - 1)
+    return _confounded(z, x, 4 * x * (z[0] > 1) + np.exp(z[1] / 2) * z[2] + rng.normal(size=rows), 1.0)
 
 
 def binary_outcome(rng: Rng, rows: int) -> Study:
@@ -163,8 +191,120 @@ def series(rng: Rng, rows: int) -> Study:
 LAWS: dict[str, Callable[[Rng, int], Study]] = {
     law.__name__: law
     for law in (
-        *(curves, products, jumps, wide, uneven_noise, mediated, mixed_with_gaps),
-        *(binary, varying_effect, binary_outcome, category),
+        *(linear, curves, products, jumps, wide, uneven_noise, mediated, mixed_with_gaps),
+        *(binary, varying_effect, threshold_effect, kang_schafer, binary_outcome, category),
         *(groups, groups_binary, group_traits, treated_groups, series),
     )
 }
+
+
+def _ours(study: Study) -> tuple[float, float, float]:
+    """The estimate and its interval."""
+    result = effect(study.graph, study.table, "x", "y", **study.options)
+    return tuple(result.estimates.loc[0, ["estimate", "low", "high"]])
+
+
+def _dowhy(study: Study) -> tuple[float, float, float]:
+    from dowhy import CausalModel
+
+    model = CausalModel(study.table, treatment="x", outcome="y", graph=study.graph)
+    found = model.estimate_effect(model.identify_effect(), "backdoor.linear_regression", effect_modifiers=[])
+    return found.value, *np.ravel(found.get_confidence_intervals())
+
+
+def _doubleml(study: Study) -> tuple[float, float, float]:
+    """With five folds of random forests. It is given the set that `effect` would use."""
+    import doubleml
+    from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
+
+    given = [name for name in study.table if name not in nx.descendants(study.graph, "x") | {"x"}]
+    data = doubleml.DoubleMLData(study.table, "y", "x", given)
+    settings = {"min_samples_leaf": 5, "random_state": 0}
+    outcome = RandomForestRegressor(**settings)
+    np.random.seed(0)  # noqa: NPY002 (it draws its folds from the global generator)
+    if study.table["x"].nunique() == 2:
+        model = doubleml.DoubleMLIRM(data, outcome, RandomForestClassifier(**settings))
+    else:
+        model = doubleml.DoubleMLPLR(data, outcome, RandomForestRegressor(**settings))
+    model.fit()
+    return model.coef[0], *model.confint().to_numpy()[0]
+
+
+METHODS = {"effect": _ours, "DoWhy, linear": _dowhy, "DoubleML, forests": _doubleml}
+
+
+def _trial(law: str, rows: int, method: str, rng: Rng) -> list[float]:
+    """Whether the interval covers, the error, and the CPU seconds."""
+    study = LAWS[law](rng, rows)
+    (estimate, low, high), seconds = harness.timed(METHODS[method], study)
+    return [low <= study.truth <= high, estimate - study.truth, seconds]
+
+
+def _trials(law: str, rows: int, method: str, settings: argparse.Namespace) -> tuple[float, float, float]:
+    """The coverage, the root mean squared error and the median time. All methods get the same draws."""
+    covers, errors, seconds = harness.repeat(partial(_trial, law, rows, method), (law, rows), settings).T
+    return covers.mean(), np.sqrt(np.nanmean(errors**2)), np.median(seconds)
+
+
+def coverage(settings: argparse.Namespace) -> None:
+    names = (f"{what}, {rows:,} rows" for rows in settings.rows for what in ("Coverage", "Error"))
+    harness.header("Law", *names)
+    for law in settings.laws or LAWS:
+        cells = [cell for rows in settings.rows for cell in _trials(law, rows, "effect", settings)[:2]]
+        harness.row(law, *harness.fixed(cells))
+
+
+def peers(settings: argparse.Namespace) -> None:
+    harness.header("Law", "Rows", *(f"{method}: coverage, error, seconds" for method in METHODS))
+    for law in settings.laws or ["linear", "curves", "jumps", "binary"]:
+        for rows in settings.rows:
+            cells = (_trials(law, rows, method, settings) for method in METHODS)
+            harness.row(law, rows, *("{:.2f}, {:.3f}, {:.2f}".format(*cell) for cell in cells))
+
+
+def nhefs(settings: argparse.Namespace) -> None:
+    table = pd.read_csv(settings.file)
+    study = _confounded(table.iloc[:, :9].to_numpy().T, table["qsmk"], table["wt82_71"], np.nan)
+    harness.header("Method", "Estimate", "Low", "High", "Seconds")
+    for name, method in METHODS.items():
+        method(study)  # imports are not timed
+        found, seconds = harness.timed(method, study)
+        harness.row(name, *harness.fixed([*found, seconds], 2))
+
+
+def _learned_trial(rows: int, rng: Rng) -> list[float]:
+    """Eight columns with nonlinear laws. The only path from x to y is an arc with a slope of 0.5."""
+    dag = scenarios.random_dag(8, 11, rng)
+    arcs = [(u, v) for u, v in dag.edges if len(list(nx.all_simple_paths(dag, u, v))) == 1]
+    x, y = arcs[rng.integers(len(arcs))]
+    shapes, values = [np.tanh, np.sin, np.abs, np.positive], {}
+    for node in nx.topological_sort(dag):
+        parts = [
+            0.5 * values[u] if (u, node) == (x, y) else rng.choice([-1, 1]) * rng.choice(shapes)(values[u])
+            for u in dag.pred[node]
+        ]
+        values[node] = sum(parts) + rng.normal(size=rows)
+    table = pd.DataFrame(values).sort_index(axis=1)
+    known, found = (effect(graph, table, x, y) for graph in (dag, hybrid(table)))
+    covers = [each.estimates.eval("low <= 0.5 <= high").any() for each in (known, found)]
+    is_sure = found.identified and not any("not sure" in caution for caution in found.cautions)
+    return [*covers, found.identified, is_sure]
+
+
+def learned(settings: argparse.Namespace) -> None:
+    harness.header("Rows", "True graph", "Learned", "Identified", "Covers if so", "And sure", "Covers if so")
+    for rows in settings.rows:
+        known, covers, *kinds = harness.repeat(partial(_learned_trial, rows), rows, settings).T
+        shares = [share for kind in kinds for share in (kind.mean(), covers[kind > 0].mean())]
+        harness.row(rows, *harness.fixed([known.mean(), covers.mean(), *shares], 2))
+
+
+if __name__ == "__main__":
+    tables = {table.__name__: table for table in (coverage, learned, peers, nhefs)}
+    parser = harness.simulation_parser(__doc__, draws=200)
+    parser.add_argument("table", choices=tables)
+    parser.add_argument("--rows", type=int, nargs="+", default=[500, 2000])
+    parser.add_argument("--laws", nargs="+", choices=LAWS)
+    parser.add_argument("--file")
+    arguments = parser.parse_args()
+    tables[arguments.table](arguments)

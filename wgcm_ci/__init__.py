@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from wrapt import register_post_import_hook
 
 from . import _runtime
+from ._adapters import for_pgmpy, for_tigramite
 from ._functional import wgcm_test
 from ._result import WGCMResult
 from ._selection import feature_significance
@@ -18,7 +19,15 @@ from ._warnings import WGCMWarning
 if TYPE_CHECKING:
     from ._cit import WGCM
 
-__all__ = ["WGCM", "WGCMResult", "WGCMWarning", "feature_significance", "wgcm_test"]
+__all__ = [
+    "WGCM",
+    "WGCMResult",
+    "WGCMWarning",
+    "feature_significance",
+    "for_pgmpy",
+    "for_tigramite",
+    "wgcm_test",
+]
 
 
 def __getattr__(name: str) -> Any:

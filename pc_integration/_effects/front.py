@@ -140,11 +140,7 @@ def find_effect(
             cautions += [*found.cautions, *map(words.doubt, found.doubts)]
         conditions = [list(map(unrolled.original, arrows)) for arrows in case.conditions]
         paragraphs.append(words.paragraph(conditions, sentences))
-    unsure = [
-        edge[:2]
-        for edge in edges_of(unrolled.graph)
-        if edge.is_one_way and edge.attributes.get("direction", 1) < 0.75
-    ]
+    unsure = [edge[:2] for edge in edges_of(unrolled.graph) if edge.is_one_way and edge.is_sure is False]
     if arrows := [unrolled.original(arrow) for case in cases for arrow in deciding_arrows(case, unsure)]:
         cautions.append(words.unsure(list(dict.fromkeys(arrows))))
 

@@ -22,7 +22,7 @@ _ROWS_A_MODIFIER = 15  # of the level or of the reference, whichever has fewer
 _MOST_MODIFIERS = 16
 _CHANCE = 0.5  # that a needless modifier is taken, which costs far less than a missed one
 _HARDLY = 0.025  # a chance, for a level that has at least half of the rows; less for a rarer one
-_MANY = 0.02  # the share of the rows that may have so small a chance
+_MANY = 25  # rows with so small a chance, which the noise of a fit does not give; from 1% to 10% of all
 
 
 def differences(
@@ -74,8 +74,9 @@ def differences(
             estimate = float(each.mean() + weights @ solution.noise)
             half = half_width(nuisance.sample, solution, weights, alpha, (each - each.mean()) / rows)
             contrasts[k] = Contrast(levels[k], estimate, estimate - half, estimate + half)
+    many = np.clip(_MANY / rows, 0.01, 0.1)
     barred = (chances < _HARDLY * scale).mean(axis=1)
-    shown = [f"{levels[k]} in {barred[i]:.0%} of the rows" for i, k in enumerate(kept) if barred[i] >= _MANY]
+    shown = [f"{levels[k]} in {barred[i]:.0%} of the rows" for i, k in enumerate(kept) if barred[i] >= many]
     if shown:
         cautions.append(
             f"Given the columns to adjust for, {name} could hardly have been {listed(shown, ', or ')}. For "
@@ -98,9 +99,12 @@ def _outcome_model(
         counts = np.array([len(np.unique(units[row > 0])) for row in indicators])
     added = []
     for level in owners:
-        functions = nuisance.functions(_FUNCTIONS, (solution.baseline, chances[level]))
+        plain = nuisance.functions(2)
+        functions = np.vstack([plain, nuisance.functions(_FUNCTIONS, (solution.baseline, chances[level]))])
         most = int(min(min(counts[level], counts[0]) // _ROWS_A_MODIFIER, _MOST_MODIFIERS))
-        added += [(level, functions[j]) for j in _forward(left[level] * functions, solution, most)]
+        added += [
+            (level, functions[j]) for j in _forward(left[level] * functions, len(plain), solution, most)
+        ]
     if not added:
         return solution, owners, modifiers
     owners = np.append(owners, [level for level, _ in added])
@@ -110,16 +114,20 @@ def _outcome_model(
     return solve(nuisance, outcome, indicators[owners] * modifiers, left, start), owners, modifiers
 
 
-def _forward(candidates: np.ndarray, solution: Solution, most: int) -> list[int]:
-    """Forward selection of the rows that explain the noise."""
+def _forward(candidates: np.ndarray, plain: int, solution: Solution, most: int) -> list[int]:
+    """Forward selection of the rows that explain the noise. The first `plain` rows have priority.
+
+    A wave often fits a little better than a line or a square, and then errs in the tails.
+    """
     chosen: list[int] = []
     noise, least = solution.noise, 1e-3 * (candidates**2).sum(axis=1)
     candidates = candidates - candidates @ np.linalg.pinv(solution.left) @ solution.left
     while len(chosen) < min(most, len(candidates)):
         sizes = (candidates**2).sum(axis=1)
         gains = (candidates @ noise) ** 2 / np.where(sizes > least, sizes, np.inf)
-        best = int(gains.argmax())
-        if gains[best] <= noise.var() * chdtri(1, _CHANCE / len(candidates)):
+        bar = noise.var() * chdtri(1, _CHANCE / len(candidates))
+        best = int((gains[:plain] if (gains[:plain] > bar).any() else gains).argmax())
+        if gains[best] <= bar:
             break
         chosen.append(best)
         unit = candidates[best] / np.sqrt(sizes[best])

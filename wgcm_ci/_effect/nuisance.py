@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import logit
 
-from .._data import Given, Variable, make_variable
+from .._data import Given, Variable, squash
 from .._regression import Fit, first_rung, next_rung
 from .._relation import functions_of
 
@@ -37,9 +37,15 @@ class Nuisance:
         return fit._replace(residuals=fit.residuals.astype(float) * spread)
 
     def functions(self, count: int, fitted: tuple[np.ndarray, ...] = ()) -> np.ndarray:
-        """The `count` plainest functions of each column of Z, and of each fit. A row a function."""
-        fits = [make_variable(values) for values in fitted if values.std() > 1e-6 * np.abs(values).max()]
-        return self._stacked([_plainest(variable, count) for variable in [*self.given.variables, *fits]])
+        """The `count` plainest functions of each column of Z, and three of each fit. A row a function."""
+        parts = [_plainest(variable, count) for variable in self.given.variables]
+        for values in fitted:
+            if values.std() > 1e-6 * np.abs(values).max():
+                # Not by ranks, which would magnify rounding errors that follow the outcome.
+                line = (values - values.mean()) / values.std()
+                rows = np.array([line, squash(line), squash(line) ** 2])
+                parts.append(rows - rows.mean(axis=1, keepdims=True))
+        return self._stacked(parts)
 
     def propensities(self, indicators: np.ndarray, residuals: np.ndarray) -> np.ndarray:
         """Each level's chance in each row, from the levels' indicators and their residuals.
@@ -52,7 +58,7 @@ class Nuisance:
         if not self.given.zs:
             return np.broadcast_to(shares, indicators.shape)
         edge = _CLEAR_OF_EDGE * shares.min()
-        features = np.vstack([logit(fitted.clip(edge, 1 - edge)), 4 * fitted, self.functions(1)]).T
+        features = np.vstack([logit(fitted.clip(edge, 1 - edge)), 4 * fitted, self.functions(2)]).T
         features -= features.mean(axis=0)
         model = LogisticRegression(max_iter=1000, tol=1e-6).fit(features, indicators.argmax(axis=0))
         return model.predict_proba(features).T
@@ -93,4 +99,9 @@ def coefficients(rows: np.ndarray, target: np.ndarray) -> np.ndarray:
 
 
 def _plainest(variable: Variable, count: int) -> np.ndarray:
-    return functions_of(variable)[: None if variable.is_nominal else count]
+    """All its categories; or its line and its square, which extrapolate, and then waves."""
+    rows = functions_of(variable)
+    if variable.is_nominal:
+        return rows
+    square = variable.axis**2 - np.mean(variable.axis**2)
+    return np.vstack([rows[0], square / max(square.std(), 1e-6), *rows[1:]])[: min(count, len(rows))]
