@@ -4,11 +4,13 @@ from typing import Any
 
 from ._data import (
     FEWEST_ROWS,
+    Column,
     Timeline,
     TooFewRowsError,
     as_frame,
     check_distinct,
     position_of,
+    read_columns,
     read_timeline,
     suspicions,
     warn_of_constants,
