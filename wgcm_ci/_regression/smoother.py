@@ -106,10 +106,7 @@ class Smoother:
 
 def _pair(sample: Sample, j: int, k: int, width: int, precision: type) -> Basis:
     lows = [first_tiers(low_basis(sample, column), width) for column in (j, k)]
-    basis = tensor_basis(*(low._replace(rows=low.rows.astype(precision)) for low in lows))
-    rows = basis.rows
-    rows -= rows.sum(axis=1, keepdims=True) / sample.size
-    return basis
+    return tensor_basis(lows[0], lows[1], precision)
 
 
 @lru_cache(maxsize=512)
@@ -174,5 +171,5 @@ def _gram(sample: Sample, terms: dict[Term, Basis], precision: type) -> np.ndarr
 
 def _block(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """In the precision of `second`. Two columns' bases stay in double, since they may be nearly the same."""
-    block = inner(first.astype(second.dtype, copy=False), second)
-    return block + _RIDGE * np.eye(len(block)) if first is second and block.dtype == np.float32 else block
+    block = inner(first, second)
+    return block + _RIDGE * np.eye(len(block)) if first is second and first.dtype == np.float32 else block

@@ -2,9 +2,18 @@
 
 from .answer import Answer, Key, pair_key
 from .cache import Cache, CacheInfo
-from .compiled import compiled
+from .compiled import ANY_ORDER, compiled
 from .files import write_atomically
-from .linalg import combine, inner, orthonormalise, unit_rows, whitener
+from .linalg import (
+    centred_products,
+    centred_rows,
+    combine,
+    gram_schmidt,
+    inner,
+    orthonormalise,
+    unit_rows,
+    whitener,
+)
 from .progress import Progress
 from .protocol import SearchTest
 from .store import Store, fingerprint

@@ -14,6 +14,9 @@ from typing import Any
 import numba
 from numba.core import event
 
+ANY_ORDER = {"reassoc", "contract", "nsz"}
+"""For `fastmath`: sums may be taken in any order, and so by vector instructions."""
+
 _ours: dict[Any, bool] = {}  # each compiled function, and whether it can be kept on disk
 
 

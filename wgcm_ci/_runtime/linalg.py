@@ -1,47 +1,122 @@
 """Products, and Gram-Schmidt by Cholesky factors. Functions are rows, so that each is contiguous."""
 
+import math
+
 import numpy as np
 from scipy.linalg import lapack
+
+from .compiled import ANY_ORDER, compiled
 
 _JITTER = 1e-11
 _SINGLE_JITTER = 1e-6  # inner products in single precision err by a few 1e-7
 _DEPENDENT = 1e-8
-_SMALL_PRODUCT = 1_000_000  # multiplications; up to here OpenBLAS skips its copy of the factors
-_SHORTEST_PIECE = 1000
-_FEW_ROWS = 30
 _ONE_BY_ONE = 3  # rows; without AVX-512, OpenBLAS takes twice as long over so few together
-
-
-def _pieces(length: int, pairs: int) -> list[slice]:
-    """Cut long rows for a product of few of them, which that copy would make twice as slow."""
-    step = _SMALL_PRODUCT // pairs
-    step = length if step < _SHORTEST_PIECE else step
-    return [slice(start, start + step) for start in range(0, length, step)]
+_STRETCH = 1024  # elements of each row that are summed at once, so that they stay in the processor's cache
 
 
 def inner(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The inner product of each row of `first` with each row of `second`."""
-    if len(first) <= _ONE_BY_ONE:
-        return (second @ first[:, :, None])[..., 0]
-    if first.size * len(second) <= _SMALL_PRODUCT:
-        if (
-            first.dtype == np.float32
-            and first.shape[1] >= _SHORTEST_PIECE
-            and len(first) + len(second) < _FEW_ROWS
-        ):
-            return (first @ second[:, :, None])[..., 0].T  # row by row takes a third less
-        return first @ second.T
-    parts = _pieces(first.shape[1], len(first) * len(second))
-    return np.sum([first[:, part] @ second[:, part].T for part in parts], axis=0)
+    """The inner product of each row of `first` with each row of `second`.
+
+    BLAS would copy both factors first, which takes as long as multiplying a few long rows.
+    """
+    if len(first) == 1:
+        return (first @ second.T).astype(float, copy=False)
+    out, is_gram = np.zeros((len(first), len(second))), first is second
+    _add_inner(np.ascontiguousarray(first, second.dtype), np.ascontiguousarray(second), is_gram, out)
+    return out
+
+
+@compiled(fastmath=ANY_ORDER)
+def _add_inner(first: np.ndarray, second: np.ndarray, is_gram: bool, out: np.ndarray) -> None:
+    """Three rows by four at a time, which fills the registers. At an edge, the last row is repeated."""
+    (m, n), k = first.shape, len(second)
+    for start in range(0, n, _STRETCH):
+        stop = start + _STRETCH if start + _STRETCH < n else n
+        for j0 in range(0, k, 4):
+            j1 = j0 + (j0 + 1 < k)
+            j2 = j1 + (j0 + 2 < k)
+            j3 = j2 + (j0 + 3 < k)
+            for i0 in range(0, j3 + 1 if is_gram else m, 3):
+                i1 = i0 + (i0 + 1 < m)
+                i2 = i1 + (i0 + 2 < m)
+                a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = c0 = c1 = c2 = c3 = first.dtype.type(0)
+                for t in range(np.uintp(start), np.uintp(stop)):  # unsigned, so that none can be from the end
+                    a, b, c = first[i0, t], first[i1, t], first[i2, t]
+                    a0, b0, c0 = a0 + a * second[j0, t], b0 + b * second[j0, t], c0 + c * second[j0, t]
+                    a1, b1, c1 = a1 + a * second[j1, t], b1 + b * second[j1, t], c1 + c * second[j1, t]
+                    a2, b2, c2 = a2 + a * second[j2, t], b2 + b * second[j2, t], c2 + c * second[j2, t]
+                    a3, b3, c3 = a3 + a * second[j3, t], b3 + b * second[j3, t], c3 + c * second[j3, t]
+                sums = a0, a1, a2, a3, b0, b1, b2, b3, c0, c1, c2, c3
+                for i in range(i0, i2 + 1):
+                    for j in range(j0, j3 + 1):
+                        out[i, j] += sums[4 * (i - i0) + j - j0]
+    for i in range(m if is_gram else 0):
+        for j in range(i):
+            out[i, j] = out[j, i]
 
 
 def combine(coefficients: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """The product `coefficients @ rows`."""
     if len(coefficients) <= _ONE_BY_ONE:
         return (coefficients[:, None] @ rows)[:, 0]
-    if len(coefficients) * rows.size <= _SMALL_PRODUCT:
-        return coefficients @ rows
-    return np.hstack([coefficients @ rows[:, part] for part in _pieces(rows.shape[1], coefficients.size)])
+    return coefficients @ rows
+
+
+def centred_products(first: np.ndarray, second: np.ndarray, pairs: np.ndarray, precision: type) -> np.ndarray:
+    """For each pair (j, k), `first[j] * second[k]` at unit length and then centred, so a constant gives 0."""
+    out: np.ndarray = np.empty((len(pairs), first.shape[1]), precision)
+    _centred_products(first, second, pairs, out)
+    return out
+
+
+def centred_rows(rows: np.ndarray, precision: type = np.float64) -> np.ndarray:
+    """Each row at unit length and then centred."""
+    pairs = np.zeros((len(rows), 2), np.intp)
+    pairs[:, 0] = np.arange(len(rows))
+    return centred_products(np.ascontiguousarray(rows, float), np.ones((1, rows.shape[1])), pairs, precision)
+
+
+@compiled(fastmath=ANY_ORDER)
+def _centred_products(first: np.ndarray, second: np.ndarray, pairs: np.ndarray, out: np.ndarray) -> None:
+    n = first.shape[1]
+    for row in range(len(pairs)):
+        j, k, total, squares = pairs[row, 0], pairs[row, 1], 0.0, 1e-200
+        for t in range(n):
+            product = first[j, t] * second[k, t]
+            total += product
+            squares += product * product
+        mean, scale = total / n, 1 / math.sqrt(squares)
+        for t in range(n):
+            out[row, t] = (first[j, t] * second[k, t] - mean) * scale
+
+
+def gram_schmidt(gram: np.ndarray, ridge: float, least: float) -> np.ndarray:
+    """For a few rows B and gram = B B', the lower triangular M that makes M B orthonormal.
+
+    A row is left out, and is zero in M, if those before it leave less than `least` as its squared length.
+    `ridge` is added to the diagonal.
+    """
+    matrix = np.zeros(gram.shape)
+    _gram_schmidt(gram, ridge, least, matrix, np.empty(len(gram)))
+    return matrix
+
+
+@compiled(fastmath=ANY_ORDER)
+def _gram_schmidt(gram: np.ndarray, ridge: float, least: float, out: np.ndarray, shares: np.ndarray) -> None:
+    for i in range(len(gram)):
+        left = gram[i, i] + ridge
+        for j in range(i):
+            share = 0.0
+            for k in range(j + 1):
+                share += out[j, k] * gram[i, k]
+            shares[j] = share
+            left -= share * share
+        if left > least:
+            out[i, i] = scale = 1 / math.sqrt(left)
+            for j in range(i):
+                share = scale * shares[j]
+                for k in range(j + 1):
+                    out[i, k] -= share * out[j, k]
 
 
 def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,16 +7,22 @@ from wgcm_ci import wgcm_test
 from wgcm_ci._regression.adaptive.span import Span
 
 
+def least_squares_residual(rows, target):
+    design = np.column_stack([np.ones(len(target)), *rows])
+    return target - design @ np.linalg.lstsq(design, target)[0]
+
+
 @pytest.mark.parametrize("precision", [np.float32, np.float64])
 @pytest.mark.parametrize("seed", range(3))
-def test_functions_that_it_nearly_holds_leave_the_span_orthonormal(precision, seed):
+def test_functions_that_it_nearly_holds_leave_the_fit_sound(precision, seed):
     rng = np.random.default_rng(seed)
     z = rng.normal(size=2000)
-    span = Span((np.sin(3 * z) + rng.normal(size=2000)).astype(precision), None, 1.0)
+    target = np.sin(3 * z) + rng.normal(size=2000)
+    span = Span(target, precision, None, 1.0)
     for _ in range(12):
         span.offer(np.exp(-((z - rng.normal(size=(6, 1))) ** 2)), 1.0)
     assert span.size > 6
-    assert span.rows @ span.rows.T == pytest.approx(np.eye(span.size), abs=0.01)
+    assert span.left == pytest.approx(np.sum(least_squares_residual(span.rows, target) ** 2), rel=0.005)
 
 
 @pytest.mark.parametrize("precision", [np.float32, np.float64])
@@ -24,11 +30,22 @@ def test_the_residual_is_that_of_least_squares(precision):
     rng = np.random.default_rng(0)
     rows = rng.normal(size=(9, 2000)) + rng.normal(size=2000) + 3
     target = rows.sum(axis=0) + rng.normal(size=2000)
-    span = Span(target.astype(precision), None, 1.0)
+    span = Span(target, precision, None, 1.0)
     for part in np.split(rows, 3):
         span.offer(part, 1.0)
-    design = np.column_stack([np.ones(2000), rows.T])
-    assert span.residual == pytest.approx(target - design @ np.linalg.lstsq(design, target)[0], abs=1e-3)
+    assert span.residual == pytest.approx(least_squares_residual(rows, target), abs=1e-3)
+
+
+@pytest.mark.parametrize("precision", [np.float32, np.float64])
+def test_the_gains_of_steps_are_those_of_least_squares(precision):
+    rng = np.random.default_rng(0)
+    z, factor, noise = rng.normal(size=(3, 300))
+    target, rows, order = factor * (z > 0) + noise, np.array([z, z * factor]), np.argsort(z)
+    span = Span(target, precision, None, 1.0)
+    span.offer(rows, 1.0)
+    steps = [factor * (z <= z[row]) for row in order[140:150]]
+    expected = [span.left - np.sum(least_squares_residual([*rows, step], target) ** 2) for step in steps]
+    assert span.step_gains(order, 140, 150, factor) == pytest.approx(expected, rel=1e-3)
 
 
 def test_noise_too_faint_for_single_precision_is_still_tested():

@@ -1,51 +1,116 @@
-"""Finding an index: a combination a(z) of known functions such that the target follows a curve g(a(z))."""
+"""An index: a combination a(z) of known functions, such that the target follows a curve g(a(z))."""
+
+import math
 
 import numpy as np
 
-from .span import Span
+from ..._data import make_variable
+from ..._runtime import ANY_ORDER, compiled, gram_schmidt, inner
+from .curves import add_curve
+from .jumps import add_jumps
+from .search import CHANCE, Axis, Search
+from .span import Span, bar
 
-_HINGES = 10
+_INTERVALS = 16  # of the broken line that stands for g
+_ROWS_AN_INTERVAL = 20
 _ITERATIONS = 8
-_DIRECTIONS = 32  # of a step, the steepest; 16 leave a third more bias on the 10D.NonAdd of "levels paper"
-_CHANCE = 0.002
+_SETTLED = 0.15  # the bias of T that a step must remove for another to follow
+_DIRECTIONS = 32  # of a step, the steepest
+_MOST_FUNCTIONS = 200  # that an index may combine
+_CHANCE = 0.2  # that noise starts the iteration
 
 
-def find_index(span: Span, rows: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, float] | None:
-    """Improve the index `start` within the span of `rows`, by damped Gauss-Newton steps.
+def add_index(search: Search) -> None:
+    """Try the functions that were taken since the last index and, the first time, the columns' lines."""
+    span, first = search.span, search.indexed
+    if not search.can_derive or search.sought == span.size:
+        return
+    found = []
+    if 1 < span.size - first <= _MOST_FUNCTIONS:
+        start = (span.coefficients[first : span.size].astype(span.rows.dtype) @ span.rows[first:]).astype(
+            float
+        )
+        found += _improve(span, span.rows[first:], start, start + span.residual)
+    if not search.sought and search.columns[0].tiers:
+        lines = np.array([axis.line for axis in search.columns]) / math.sqrt(span.length)
+        found += _improve(span, lines, _least_squares(lines, span.target, 1e-6) @ lines, span.target)
+    search.sought = span.size
+    if found:
+        axis = Axis.of(make_variable(min(found, key=lambda each: each[0])[1]))
+        add_curve(search, axis, CHANCE)
+        if axis.tiers:
+            search.axes.append(axis)
+            add_jumps(search)
+            search.indexed = search.sought = span.size
 
-    Returns the index and the sum of squares that it leaves, or None if no curve of `start` helps.
-    """
-    if start.std() < 1e-9:
-        return None
-    index = start / start.std()
-    hinges, slope, left = _fit_curve(span, index)
-    loss = left @ left
-    if not span.is_worth(span.left - loss, len(hinges), _CHANCE):
-        return None
-    damping = 0.01
+
+def _improve(
+    span: Span, rows: np.ndarray, index: np.ndarray, target: np.ndarray
+) -> list[tuple[float, np.ndarray]]:
+    """Levenberg-Marquardt steps along `rows`: the AIC and the index, unless no curve of the start helps."""
+    intervals = min(_INTERVALS, span.length // _ROWS_AN_INTERVAL + 2)
+    _, left = _fit_curve(index, span.residual, intervals)
+    if span.left - left @ left < bar(intervals, _CHANCE) * span.noise():
+        return []
+    slope, left = _fit_curve(index, target, intervals)
+    loss, damping = left @ left, 0.01
     for _ in range(_ITERATIONS):
-        steepest = rows[np.argsort(-np.abs(rows @ (slope * left)))[:_DIRECTIONS]]
-        step = span.solve(np.concatenate([steepest * slope, hinges]), left, damping)
-        trial = index + step[: len(steepest)] @ steepest
-        trial /= trial.std()
-        curve = _fit_curve(span, trial)
-        gain = loss - curve[2] @ curve[2]
-        if gain <= 0:
-            damping *= 20
-        else:
-            index, (hinges, slope, left), loss, damping = trial, curve, loss - gain, damping / 3
-        if 0 < gain < max(2, 0.15 * np.sqrt(len(left))) * loss / len(left) or damping > 10:
+        gradient = rows @ (slope * left).astype(rows.dtype)
+        steepest = rows[np.argsort(-np.abs(gradient), kind="stable")[:_DIRECTIONS]]
+        trial = index + _least_squares(steepest * slope.astype(rows.dtype), left, damping) @ steepest
+        curve = _fit_curve(trial, target, intervals)
+        if (gain := loss - curve[1] @ curve[1]) > 0:
+            index, (slope, left), loss = trial, curve, loss - gain
+        damping *= 1 / 3 if gain > 0 else 20
+        if 0 < gain < _SETTLED * loss / math.sqrt(span.length) or damping > 10:
             break
-    return index, loss
+    return [(loss + 2 * len(rows) * span.noise(), index)]
 
 
-def _fit_curve(span: Span, index: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A broken line in the index, beside the span: its basis, its slope at each row, and the residual."""
-    count = min(_HINGES, len(index) // 20 + 1)
-    knots = np.sort(index)[(np.arange(count) * 2 + 1) * len(index) // (2 * count)]
-    hinges = np.maximum(index - knots[:, None], 0)
-    coefficients = span.solve(hinges, span.residual, 1e-8)
-    slope = coefficients @ np.sign(hinges)
-    # The span holds the line, so the slope is known only up to a constant.
-    slope -= np.sort(slope)[len(slope) // 2]
-    return hinges, slope, span.residual - span.outside((coefficients @ hinges)[None])[0]
+def _least_squares(rows: np.ndarray, target: np.ndarray, damping: float) -> np.ndarray:
+    gram = inner(rows, rows)
+    matrix = gram_schmidt(gram, damping * gram.trace() / len(gram), 0.0)
+    return (matrix @ (rows @ target.astype(rows.dtype)) @ matrix).astype(rows.dtype)
+
+
+def _fit_curve(index: np.ndarray, target: np.ndarray, intervals: int) -> np.ndarray:
+    """Regress on a broken line in the squashed index. Returns its slope at each row, and the residual."""
+    out = np.empty((2, len(index)))
+    _broken_line(index, target, np.zeros((3, intervals + 1)), out)
+    return out
+
+
+@compiled(fastmath=ANY_ORDER)
+def _broken_line(index: np.ndarray, target: np.ndarray, system: np.ndarray, out: np.ndarray) -> None:
+    """`system` gets the diagonal, the next diagonal and the right side of the heights' normal equations."""
+    n, intervals, sizes = len(index), system.shape[1] - 1, 1e-50
+    for i in range(n):
+        sizes += abs(index[i])
+    knee = 2 * (sizes / n) * (sizes / n)
+    for i in range(n):  # each row's place among the knots, short of the last, and that place's slope
+        scale = 1 / math.sqrt(index[i] * index[i] + knee)
+        out[0, i] = 0.499 * intervals * knee * scale * scale * scale
+        out[1, i] = intervals * (0.5 + 0.499 * index[i] * scale)
+    for i in range(n):
+        k = np.uintp(out[1, i])
+        share = out[1, i] - k
+        system[0, k] += (1 - share) * (1 - share)
+        system[0, np.intp(k) + 1] += share * share
+        system[1, k] += share * (1 - share)
+        system[2, k] += (1 - share) * target[i]
+        system[2, np.intp(k) + 1] += share * target[i]
+    for j in range(intervals):
+        # A slight penalty on each slope bridges the intervals that hold no rows.
+        system[0, j] += 0.01
+        system[1, j] -= 0.01
+        ratio = system[1, j] / system[0, j]
+        system[0, j + 1] += 0.01 - ratio * system[1, j]
+        system[2, j + 1] -= ratio * system[2, j]
+    height = 0.0
+    for j in range(intervals, -1, -1):
+        system[2, j] = height = (system[2, j] - system[1, j] * height) / system[0, j]
+    for i in range(n):
+        k = np.uintp(out[1, i])
+        rise = system[2, np.intp(k) + 1] - system[2, k]
+        out[0, i] *= rise
+        out[1, i] = target[i] - system[2, k] - (out[1, i] - k) * rise
