@@ -57,8 +57,10 @@ nav:
       - Pool experiments or two groups: pooled.md
       - Allow for sites and repeated rows: rows.md
       - Measure, check and report: answers.md
+      - Estimate an effect: effects.md
       - Draw pictures: pictures.md
       - Choose a test: choosing.md
+      - Use the test in other libraries: libraries.md
       - Run long searches: scaling.md
   - Reference:
       - The command: command.md

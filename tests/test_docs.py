@@ -65,7 +65,7 @@ def test_the_walkthroughs_commands_print_what_it_shows(capsys):
         for shown in block.splitlines():
             assert re.search(".*".join(map(re.escape, shown.split("..."))), printed), printed
     assert shown
-    assert "100% of the resamples have this edge" in Path("report.html").read_text(encoding="utf-8")
+    assert "switching mould from no to yes" in Path("report.html").read_text(encoding="utf-8")
 
 
 def test_the_answers_page_runs(capsys):

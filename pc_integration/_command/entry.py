@@ -8,7 +8,6 @@ import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from functools import cache, partial
 from importlib import import_module
 
 from .arguments import make_parser, with_flags
@@ -19,15 +18,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a terminal may lack the letters of a name
     words = list(sys.argv[1:] if argv is None else argv)
-    arguments = make_parser().parse_args(words, Namespace(words=words))
+    arguments = make_parser().parse_args(words, Namespace(words=words, warned={}))
     try:
         # Only now, so that --help and --version need no numerical library.
         module = ".column_actions" if arguments.command in ("test", "select") else ".graph_actions"
         with _uncollected() if argv is None else nullcontext():  # given argv, the process is a caller's
             action = getattr(import_module(module, __package__), arguments.command)
         with warnings.catch_warnings():
-            warn_once = cache(partial(_say, "warning"))  # the steps of a command may each meet the same fault
-            warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
+            warnings.showwarning = lambda message, category, *_, **__: _warn(
+                arguments.warned, message, category
+            )
             action(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
@@ -57,6 +57,13 @@ def _uncollected() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def _warn(warned: dict[str, type], message: object, category: type) -> None:
+    """Once, although several steps of a command may meet the same fault."""
+    if str(message) not in warned:
+        warned[str(message)] = category
+        _say("warning", message)
 
 
 def _say(level: str, message: object) -> None:

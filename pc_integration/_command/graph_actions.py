@@ -8,6 +8,7 @@ from pathlib import Path
 import networkx as nx
 import pandas as pd
 
+from wgcm_ci import WGCMWarning
 from wgcm_ci._border import listed
 
 from .._analysis import check as check_graph
@@ -28,7 +29,7 @@ from .._io import (
 from .._knowledge import Knowledge, as_knowledge
 from .._time import collapse, is_lagged
 from . import graph_text, text
-from .arguments import WGCM_TESTS
+from .arguments import WGCM_TESTS, with_flags
 from .inputs import AS_GROUPS, check_distinct, check_variables, read, running, tell, variables
 from .learning import SEARCH_FLAGS, WHOLE_GRAPH_FLAGS, Learned, learn, make_test, refuse
 
@@ -72,20 +73,29 @@ def report(arguments: Namespace) -> None:
         tiers = as_knowledge(
             Knowledge(tiers=learned.knowledge.tiers), [*variables(arguments, learned.frame)]
         ).tiers
+        # Not the reader's warnings, which may quote lines of the file.
+        warned = [
+            message for message, category in arguments.warned.items() if issubclass(category, WGCMWarning)
+        ]
         graph, checked = write_report(
             graph,
             learned.frame,
             arguments.output,
             support=learned.support,
             title="Causal graph" + ("" if arguments.file == Path("-") else f" of {arguments.file.name}"),
-            origin=Origin(["wgcm", *arguments.words], tiers if arguments.tiers or not tiers else None),
+            origin=Origin(
+                ["wgcm", *arguments.words],
+                tiers if arguments.tiers or not tiers else None,
+                warned,
+                with_flags,
+            ),
             outcome=outcome,
             running=running(arguments),
             options=learned.regressions(),
         )
     finally:
         print(graph_text.graph(graph, learned.support), end="")
-    print("\n" + (checked if isinstance(checked, str) else checked.verdict))
+    print("\n" + (f"Not checked. {checked}" if isinstance(checked, str) else checked.verdict))
     tell(arguments, f"Wrote {arguments.output}")
 
 

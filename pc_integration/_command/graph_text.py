@@ -50,7 +50,8 @@ def _doubts(found: nx.Graph, edges: list[Edge]) -> list[str]:
     if not (groups := grouped_doubts(found, "command")):
         return []
     marked = sum(not edge.reliable for edge in edges)
-    lines = ["", f"Doubts, the most serious first ({marked} of {counted(len(edges), 'edge')} in doubt):"]
+    count = f" ({marked} of {counted(len(edges), 'edge')} in doubt)" if marked else ""
+    lines = ["", f"Doubts, the most serious first{count}:"]
     for number, group in enumerate(groups, 1):
         lines.append(f"{number}. {group.title}.")
         lines += [f"   {detail}" for detail in _first(group.details)]

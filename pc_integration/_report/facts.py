@@ -14,6 +14,7 @@ from .._analysis import Explanation, Measure, absences, explained
 from .._effects import Effect, find_effect, possible_causes
 from .._graph import Edge, standing_of
 from .chart import Chart, chart_of
+from .rerun import Origin
 
 _SENTENCES = {
     "increasing": "{y} rises with {x}",
@@ -85,11 +86,16 @@ def columns_of(engine: Engine, lagged: set[Hashable]) -> list[dict[str, Any]]:
     ]
 
 
-def table_warnings(engine: Engine) -> list[str]:
+def table_warnings(engine: Engine, origin: Origin | None) -> list[str]:
     """The page's reader has not seen them."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         engine.warn_of_table()
-    return [str(warning.message) for warning in caught]
+    messages = [str(warning.message) for warning in caught]
+    return (
+        messages
+        if origin is None
+        else [*dict.fromkeys(map(origin.with_flags, [*messages, *origin.warnings]))]
+    )
 
 
 def reading_notes(attrs: dict[Hashable, Any]) -> list[str]:

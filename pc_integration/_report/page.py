@@ -150,7 +150,7 @@ def write_report(
         often_absent=often_absent(graph, support),
         rows=len(engine.frame),
         columns=facts.columns_of(engine, lagged),
-        warnings=facts.table_warnings(engine),
+        warnings=facts.table_warnings(engine, origin),
         left_out=attrs.get("left_out", {}),
         notes=facts.reading_notes(attrs),
         options=facts.settings(engine),

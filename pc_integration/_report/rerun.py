@@ -1,7 +1,7 @@
 """What the page's script needs to write the command that repeats a search with the reader's knowledge."""
 
 import shlex
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -12,6 +12,10 @@ class Origin(NamedTuple):
     words: Sequence[str]
     tiers: Sequence[Sequence[Hashable]] | None
     """The tiers of --tiers, by column. None if a file holds tiers, which --tiers cannot add to."""
+    warnings: Sequence[str]
+    """Those that the search gave on the terminal, which the page's reader has not seen."""
+    with_flags: Callable[[str], str]
+    """Rewords a message of the library for the command."""
 
     def __str__(self) -> str:
         return shlex.join(self.words)

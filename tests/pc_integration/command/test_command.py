@@ -457,3 +457,12 @@ def test_counts_stand_for_rows(wgcm):
 )
 def test_a_remedy_is_worded_as_flags(python, command):
     assert with_flags(python) == command
+
+
+def test_the_report_holds_the_searchs_warnings_but_not_the_files_lines(wgcm):
+    walks = pd.DataFrame(np.random.default_rng(0).normal(size=(150, 2)).cumsum(axis=0), columns=["a", "b"])
+    Path("walks.csv").write_text("Secret title\n" + walks.to_csv(index=False))
+    _, err = wgcm("report", "walks.csv", "--time", "--lags", 1, "-o", "page.html", "-q")
+    page = Path("page.html").read_text("utf-8")
+    assert [text.count("like a random walk") for text in (err, page)] == [1, 1]
+    assert ("Secret" in err, "Secret" in page) == (True, False)
