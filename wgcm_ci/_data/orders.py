@@ -1,10 +1,12 @@
 """Orders of the rows in which those close in several columns come together."""
 
 import functools
+import math
 
 import numpy as np
 
-from .variable import Variable, sort_rows, squash
+from .._runtime import ANY_ORDER, compiled
+from .variable import Variable, shuffled_rows
 
 
 def joint_order(variables: list[Variable]) -> np.ndarray:
@@ -23,10 +25,42 @@ def joint_order(variables: list[Variable]) -> np.ndarray:
 
 
 def fit_order(fitted: np.ndarray) -> np.ndarray:
-    """The rows by fitted value, rounded to 16 bits: those sort faster, and rounding errors break no tie."""
-    centred = fitted - fitted.sum() / len(fitted)
-    scale = np.sqrt(centred @ centred / len(fitted)) + 1e-9
-    return sort_rows((32767 * squash(centred / scale)).astype(np.int16), "stable").astype(np.int32)
+    """The rows by fitted value, in twice as many bins as rows. Ties come shuffled, as in a column's order."""
+    rows = len(fitted)
+    if not np.isfinite(fitted.sum()):
+        raise ValueError(
+            "A regression gave values that are not finite. Rescale the data, or change regressor."
+        )
+    order = np.empty(rows, np.intp)
+    _sort_into_bins(
+        fitted, shuffled_rows(rows), np.empty(rows, np.uint32), np.zeros(2 * rows + 2, np.uint32), order
+    )
+    return order
+
+
+@compiled(fastmath=ANY_ORDER)
+def _sort_into_bins(
+    values: np.ndarray, shuffle: np.ndarray, bins: np.ndarray, starts: np.ndarray, order: np.ndarray
+) -> None:
+    """A counting sort of the squashed values. It is quick, and rounding errors break no tie."""
+    n, total, squares = len(values), 0.0, 0.0
+    for i in range(n):
+        total += values[i]
+    for i in range(n):
+        squares += (values[i] - total / n) * (values[i] - total / n)
+    for i in range(n):
+        centred = values[i] - total / n
+        bins[i] = np.int32(n + 0.5 + n * centred / math.sqrt(centred * centred + 2 * squares / n + 1e-12))
+    for i in range(n):
+        starts[bins[i]] += 1
+    end = 0
+    for k in range(len(starts)):
+        end += starts[k]
+        starts[k] = end
+    for i in range(n):
+        key = bins[shuffle[i]]
+        starts[key] -= 1
+        order[starts[key]] = shuffle[i]
 
 
 @functools.lru_cache(maxsize=8)

@@ -1,7 +1,7 @@
 """A column on the rows of one test: its order, its ties, and a scale without heavy tails."""
 
 import functools
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,10 +51,10 @@ def make_variable(values: np.ndarray, kind: Kind = "continuous") -> Variable:
     return Variable(kind, values, _compress(values, distinct), order, None, len(distinct), masses)
 
 
-def sort_rows(values: np.ndarray, kind: Literal["stable"] | None = None) -> np.ndarray:
+def sort_rows(values: np.ndarray) -> np.ndarray:
     """Ties come shuffled: in a sorted file, rows that are merely adjacent are alike in other columns."""
-    shuffle = _shuffle(len(values))
-    return shuffle[np.argsort(values[shuffle], kind=kind)]
+    shuffle = shuffled_rows(len(values))
+    return shuffle[np.argsort(values[shuffle])]
 
 
 def indicators(variable: Variable, count: int) -> np.ndarray:
@@ -72,7 +72,7 @@ def kurtosis(centred: np.ndarray) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=4)
-def _shuffle(rows: int) -> np.ndarray:
+def shuffled_rows(rows: int) -> np.ndarray:
     return np.random.default_rng(0).permutation(rows)
 
 

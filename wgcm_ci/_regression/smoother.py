@@ -1,6 +1,6 @@
 """The shared smoother: regression splines of each column of Z, and products for each pair of columns.
 
-Let B stack the terms' rows, and M be the inverse Cholesky factor of B B', with rows from coarse to fine.
+Let B stack the terms' rows from coarse to fine, L be the Cholesky factor of B B', and M be its inverse.
 M B is orthonormal and depends on Z alone, so one M serves every target y. The coordinates c = M B y come in
 groups, a tier of a term each. A target keeps the groups that stand out from its noise, and its fit is B' M' c
 over those. B B' is assembled from blocks that belong to two terms, which overlapping sets share.
@@ -8,15 +8,15 @@ over those. B B' is assembled from blocks that belong to two terms, which overla
 Products with B may be in single precision, unless a fit is so close that it shows.
 """
 
-from functools import cached_property, lru_cache, partial
-from itertools import accumulate, combinations, pairwise
+from functools import cache, cached_property, lru_cache, partial
+from itertools import accumulate, combinations
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtri
 
 from .._data import CLOSE_FIT, Given, Sample, precision_of
-from .._runtime import combine, inner, whitener
+from .._runtime import ANY_ORDER, cholesky, compiled, inner, subtract_combinations
 from .bases import COARSE, Basis, first_tiers, low_basis, main_basis, tensor_basis
 from .fit import Fit, Regression
 
@@ -36,17 +36,18 @@ Term = tuple[int, ...]  # a column, or two columns and the number of functions o
 class _Layout(NamedTuple):
     """How the coordinates fall into groups. It depends on the terms' sizes alone."""
 
-    order: np.ndarray
-    """The rows of B, as positions among the constant and all the terms' rows."""
-    places: list[np.ndarray]
+    size: int
+    """The number of rows of B."""
+    places: np.ndarray
+    """For each row of each term in turn, the row of B that it is, or -1."""
+    terms: list[np.ndarray]
     """For each term, the rows of B that its first rows are."""
-    group: np.ndarray
-    """The group of each row of B."""
     starts: np.ndarray
+    """Where each group starts, and where the last ends."""
     coarser: np.ndarray
     """The group a tier below each group; itself for the lowest."""
-    threshold: np.ndarray
-    after_strong: np.ndarray
+    thresholds: np.ndarray
+    """For each group, the F ratio that keeps it: as a rule, and after a strong tier."""
 
 
 def suits_smoother(given: Given) -> bool:
@@ -65,18 +66,15 @@ class Smoother:
         # Not `given` itself, which holds this: the cycle would keep B in memory.
         self._sample, self._zs, self._precision = sample, given.zs, precision
         width = 4 if len(given.zs) <= 3 else 3
-        terms: dict[Term, Basis] = {(j,): main_basis(sample, j) for j in given.zs}
-        for j, k in combinations(given.zs, 2):
-            terms[j, k, width] = sample.cached(
-                ("pair", j, k, width, precision), partial(_pair, sample, j, k, width, precision)
-            )
+        keys: list[Term] = [(j,) for j in given.zs] + [(j, k, width) for j, k in combinations(given.zs, 2)]
+        terms = {term: _basis(sample, term, precision) for term in keys}
         shape = tuple(basis.ends for basis in terms.values()), len(given.zs), sample.size
         self._layouts = layout, _ = _layout(*shape, np.inf), _layout(*shape, _TRANSFORM_LEVEL)
-        self._rows: np.ndarray = np.empty((len(layout.order), sample.size), precision)
+        self._rows: np.ndarray = np.empty((layout.size, sample.size), precision)
         self._rows[0] = sample.size**-0.5
-        for basis, places in zip(terms.values(), layout.places, strict=True):
+        for basis, places in zip(terms.values(), layout.terms, strict=True):
             self._rows[places] = basis.rows[: len(places)]
-        self._matrix, self._sizes = given.cached(
+        self._factor, self._independent = given.cached(
             ("factor", precision), partial(_factorise, sample, terms, layout, precision)
         )
 
@@ -85,28 +83,82 @@ class Smoother:
         return Smoother(Given(self._sample, self._zs), np.float64)
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
-        layout, rows = self._layouts[guide is not None], targets.shape[1]
-        count, sizes = len(layout.order), self._sizes[: len(layout.starts)]
-        matrix = self._matrix[:count, :count]
-        coordinates = inner(targets.astype(self._precision, copy=False), self._rows[:count]) @ matrix.T
-        energy = np.add.reduceat(coordinates * coordinates, layout.starts, axis=1)
-        total = (targets[:, None] @ targets[:, :, None])[:, 0]
-        left = total - np.add.reduce(energy, 1, keepdims=True)
-        if self._precision is np.float32 and min((left - CLOSE_FIT * total).flat) <= 0:
+        layout, targets = self._layouts[guide is not None], np.ascontiguousarray(targets, float)
+        sums = inner(targets.astype(self._precision, copy=False), self._rows[: layout.size])
+        leverage, work = np.empty(len(targets)), np.empty((2, len(layout.coarser)))
+        used, least_left = _select(
+            targets, self._factor, self._independent, *layout[3:], sums, leverage, work
+        )
+        if self._precision is np.float32 and least_left <= CLOSE_FIT:
             return self._in_double.fit(targets, guide)
-        ratio = energy / (np.maximum(left, 1e-20) * sizes) * max(rows - count, 1)
-        follows_strong = ratio.take(layout.coarser, axis=1) > _STRONG
-        keep = ratio >= np.where(follows_strong, layout.after_strong, layout.threshold)
-        kept = keep.take(layout.group, axis=1)
-        coordinates *= kept
-        used = max(kept.nonzero()[1].tolist()) + 1  # M is triangular, so later rows play no part
-        coefficients = (coordinates @ matrix[:, :used]).astype(self._precision)
-        return Fit(targets - combine(coefficients, self._rows[:used]), (keep @ sizes - 1) / rows)
+        return Fit(subtract_combinations(targets, sums[:, :used], self._rows), leverage)
 
 
-def _pair(sample: Sample, j: int, k: int, width: int, precision: type) -> Basis:
-    lows = [first_tiers(low_basis(sample, column), width) for column in (j, k)]
-    return tensor_basis(lows[0], lows[1], precision)
+@compiled(fastmath=ANY_ORDER)
+def _select(
+    targets: np.ndarray,
+    factor: np.ndarray,
+    independent: np.ndarray,
+    starts: np.ndarray,
+    coarser: np.ndarray,
+    thresholds: np.ndarray,
+    sums: np.ndarray,
+    leverage: np.ndarray,
+    work: np.ndarray,
+) -> tuple[int, float]:
+    """Turn `sums`, which is B y for each target y, into the coefficients of its fit, and fill in `leverage`.
+
+    `factor` is L'. Returns the number of rows of B in use, and the least share of a target that B leaves.
+    """
+    rows, count, used, least_left = targets.shape[1], sums.shape[1], 1, 1.0
+    for y in range(len(targets)):
+        total = 1e-300
+        for t in range(rows):
+            total += targets[y, t] * targets[y, t]
+        left = total
+        for group in range(len(coarser)):
+            energy, size = 0.0, 0.0
+            for i in range(starts[group], starts[group + 1]):
+                coordinate = sums[y, i] / factor[i, i]
+                for j in range(np.uintp(i + 1), np.uintp(count)):
+                    sums[y, j] -= coordinate * factor[i, j]
+                sums[y, i] = coordinate * independent[i]  # the others would magnify rounding errors
+                energy += sums[y, i] * sums[y, i]
+                size += independent[i]
+            work[0, group], work[1, group] = energy / (size + 1e-9), size
+            left -= energy
+        least_left = left / total if left < least_left * total else least_left
+        noise, kept, end = (left if left > 1e-20 else 1e-20) / (rows - count if rows > count else 1), 0.0, 1
+        for group in range(len(coarser)):
+            follows_strong = work[0, coarser[group]] > _STRONG * noise
+            if work[0, group] >= thresholds[1 if follows_strong else 0, group] * noise:
+                kept, end = kept + work[1, group], starts[group + 1]
+            else:
+                for i in range(starts[group], starts[group + 1]):
+                    sums[y, i] = 0
+        for i in range(end - 1, -1, -1):  # L is triangular, so later rows play no part
+            later = 0.0
+            for j in range(np.uintp(i + 1), np.uintp(end)):
+                later += factor[i, j] * sums[y, j]
+            sums[y, i] = (sums[y, i] - later) / factor[i, i]
+        leverage[y], used = (kept - 1) / rows, end if end > used else used
+    return used, least_left
+
+
+def _basis(sample: Sample, term: Term, precision: type) -> Basis:
+    if len(term) == 1 and precision is np.float64:
+        return main_basis(sample, term[0])
+    return sample.cached(("term", term, precision), lambda: _make_basis(sample, term, precision))
+
+
+def _make_basis(sample: Sample, term: Term, precision: type) -> Basis:
+    if len(term) == 1:
+        rows, ends = main_basis(sample, term[0])
+        return Basis(rows.astype(precision), ends)
+    j, k, width = term
+    return tensor_basis(
+        first_tiers(low_basis(sample, j), width), first_tiers(low_basis(sample, k), width), precision
+    )
 
 
 @lru_cache(maxsize=512)
@@ -133,43 +185,59 @@ def _layout(terms: tuple[tuple[int, ...], ...], columns: int, rows: int, finest:
             starts.append(len(order))
             is_optional.append(level > 0)
             order += part
-    group = np.searchsorted(starts, np.arange(len(order)), side="right") - 1
-    sizes = np.bincount(group)
-    threshold, after_strong = chdtri(sizes, [[_CHANCE], [_CHANCE_AFTER_STRONG]]) / sizes * is_optional
-    place = {position: row for row, position in enumerate(order)}
-    places = [np.array([place[k] for k in range(*span) if k in place], int) for span in pairwise(offsets)]
-    return _Layout(
-        np.array(order), places, group, np.array(starts), np.array(coarser), threshold, after_strong
-    )
+    bounds = np.array([*starts, len(order)])
+    sizes = bounds[1:] - bounds[:-1]
+    thresholds = np.array([_thresholds(size) for size in sizes.tolist()]).T * is_optional
+    places = np.full(offsets[-1], -1)
+    places[order] = np.arange(len(order))
+    parts = [part[part >= 0] for part in np.split(places, offsets[:-1])[1:]]
+    return _Layout(len(order), places[1:], parts, bounds, np.array(coarser), np.ascontiguousarray(thresholds))
+
+
+@cache
+def _thresholds(size: int) -> np.ndarray:
+    return chdtri(size, [_CHANCE, _CHANCE_AFTER_STRONG]) / size
 
 
 def _factorise(
     sample: Sample, terms: dict[Term, Basis], layout: _Layout, precision: type
 ) -> tuple[np.ndarray, np.ndarray]:
-    """M, and each group's size without the rows that depend on earlier ones."""
-    gram = _gram(sample, terms, precision)
-    matrix, independent = whitener(gram.take(layout.order, axis=0).take(layout.order, axis=1))
-    matrix *= independent[:, None]  # the others would magnify rounding errors
-    return matrix, np.maximum(np.add.reduceat(independent, layout.starts, dtype=float), 1e-3)
-
-
-def _gram(sample: Sample, terms: dict[Term, Basis], precision: type) -> np.ndarray:
-    offsets = list(accumulate((len(basis.rows) for basis in terms.values()), initial=1))
-    items = [
-        (term, basis.rows, slice(start, stop))
-        for (term, basis), (start, stop) in zip(terms.items(), pairwise(offsets), strict=True)
+    """L', and which rows of B are independent of those before them."""
+    keys, cached = list(terms), sample.cached
+    blocks = [
+        cached(("gram", term, other, precision), partial(_block, sample, terms, term, other))
+        for position, term in enumerate(keys)
+        for other in keys[position:]
     ]
-    gram = np.eye(offsets[-1])  # the terms are centred, so orthogonal to the constant
-    for position, (term, rows, here) in enumerate(items):
-        # A column's own rows are orthonormal already.
-        for other, other_rows, there in items[position + (len(term) == 1) :]:
-            block = sample.cached(("gram", term, other, precision), partial(_block, rows, other_rows))
-            gram[here, there] = block
-            gram[there, here] = block.T
-    return gram
+    offsets = np.array([*accumulate((len(basis.rows) for basis in terms.values()), initial=0)])
+    gram = np.zeros((layout.size, layout.size))
+    gram[0, 0] = 1  # the terms are centred, so orthogonal to the constant
+    _assemble(np.concatenate(blocks), offsets, layout.places, gram)
+    factor, independent = cholesky(gram)
+    return factor.T, independent
 
 
-def _block(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """In the precision of `second`. Two columns' bases stay in double, since they may be nearly the same."""
-    block = inner(first, second)
-    return block + _RIDGE * np.eye(len(block)) if first is second and first.dtype == np.float32 else block
+@compiled
+def _assemble(blocks: np.ndarray, offsets: np.ndarray, places: np.ndarray, gram: np.ndarray) -> None:
+    """`blocks` has each term's block with itself and with each later term, one after another."""
+    position = 0
+    for term in range(len(offsets) - 1):
+        for other in range(term, len(offsets) - 1):
+            for i in range(offsets[term], offsets[term + 1]):
+                for j in range(offsets[other], offsets[other + 1]):
+                    if places[i] >= 0 and places[j] >= 0:
+                        gram[places[i], places[j]] = gram[places[j], places[i]] = blocks[position]
+                    position += 1
+
+
+def _block(sample: Sample, terms: dict[Term, Basis], term: Term, other: Term) -> np.ndarray:
+    first, second = terms[term].rows, terms[other].rows
+    if len(other) == 1:
+        if term == other:
+            return np.eye(len(first)).ravel()
+        # Two columns' bases stay in double, since they may be nearly the same.
+        first, second = main_basis(sample, term[0]).rows, main_basis(sample, other[0]).rows
+    block = inner(first, second).ravel()
+    if term == other and first.dtype == np.float32:
+        block[:: len(first) + 1] += _RIDGE
+    return block

@@ -7,10 +7,11 @@ from .files import write_atomically
 from .linalg import (
     centred_products,
     centred_rows,
-    combine,
+    cholesky,
     gram_schmidt,
     inner,
     orthonormalise,
+    subtract_combinations,
     unit_rows,
     whitener,
 )

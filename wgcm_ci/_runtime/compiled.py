@@ -6,6 +6,7 @@ Each combination of argument types is compiled apart, so pass writable, C-contig
 
 import functools
 import hashlib
+import logging
 import multiprocessing
 import sys
 from collections.abc import Callable
@@ -60,13 +61,14 @@ class _Announcer(event.Listener):
 
     def on_start(self, started: Any) -> None:
         is_kept = _ours.get(started.data["dispatcher"])
-        if is_kept is None or self.has_spoken or multiprocessing.parent_process() or sys.stderr is None:
+        if is_kept is None or self.has_spoken or multiprocessing.parent_process():
             return
         self.has_spoken = True
         later = (
             "Later runs reuse them." if is_kept else "To keep them, set NUMBA_CACHE_DIR to a writable folder."
         )
-        print(f"wgcm: compiling inner loops, for up to 20 seconds. {later}", file=sys.stderr, flush=True)
+        # Python prints this on stderr, unless the program has its own plans for logs.
+        logging.getLogger("wgcm_ci").warning("wgcm: compiling inner loops, for up to 20 seconds. %s", later)
 
     def on_end(self, ended: Any) -> None:
         pass

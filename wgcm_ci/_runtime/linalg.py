@@ -10,7 +10,6 @@ from .compiled import ANY_ORDER, compiled
 _JITTER = 1e-11
 _SINGLE_JITTER = 1e-6  # inner products in single precision err by a few 1e-7
 _DEPENDENT = 1e-8
-_ONE_BY_ONE = 3  # rows; without AVX-512, OpenBLAS takes twice as long over so few together
 _STRETCH = 1024  # elements of each row that are summed at once, so that they stay in the processor's cache
 
 
@@ -55,11 +54,37 @@ def _add_inner(first: np.ndarray, second: np.ndarray, is_gram: bool, out: np.nda
             out[i, j] = out[j, i]
 
 
-def combine(coefficients: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """The product `coefficients @ rows`."""
-    if len(coefficients) <= _ONE_BY_ONE:
-        return (coefficients[:, None] @ rows)[:, 0]
-    return coefficients @ rows
+def subtract_combinations(targets: np.ndarray, coefficients: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """`targets - coefficients @ rows[:k]` for k coefficients a target, summed in the precision of `rows`."""
+    out, work = np.empty(targets.shape), np.empty((len(targets), _STRETCH), rows.dtype)
+    _subtract_combinations(targets, coefficients.astype(rows.dtype, order="C"), rows, work, out)
+    return out
+
+
+@compiled(fastmath=ANY_ORDER)
+def _subtract_combinations(
+    targets: np.ndarray, coefficients: np.ndarray, rows: np.ndarray, work: np.ndarray, out: np.ndarray
+) -> None:
+    """Four rows at a time, each read once for all the targets."""
+    (m, n), k, zero = targets.shape, coefficients.shape[1], rows.dtype.type(0)
+    for start in range(0, n, _STRETCH):
+        first, count = np.uintp(start), np.uintp(_STRETCH if start + _STRETCH < n else n - start)
+        for i in range(m):
+            for t in range(count):
+                work[i, t] = 0
+        for j0 in range(0, k, 4):
+            j1 = j0 + (j0 + 1 < k)
+            j2 = j1 + (j0 + 2 < k)
+            j3 = j2 + (j0 + 3 < k)
+            for i in range(m):
+                a, b = coefficients[i, j0], coefficients[i, j1] if j1 > j0 else zero
+                c, d = coefficients[i, j2] if j2 > j1 else zero, coefficients[i, j3] if j3 > j2 else zero
+                for t in range(count):
+                    u = first + t
+                    work[i, t] += a * rows[j0, u] + b * rows[j1, u] + c * rows[j2, u] + d * rows[j3, u]
+        for i in range(m):
+            for t in range(count):
+                out[i, first + t] = targets[i, first + t] - work[i, t]
 
 
 def centred_products(first: np.ndarray, second: np.ndarray, pairs: np.ndarray, precision: type) -> np.ndarray:
@@ -119,10 +144,10 @@ def _gram_schmidt(gram: np.ndarray, ridge: float, least: float, out: np.ndarray,
                     out[i, k] -= share * out[j, k]
 
 
-def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For rows B of at most unit length and gram = B B', the lower triangular M that makes M B orthonormal.
+def cholesky(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For rows B of at most unit length and gram = B B', the lower triangular L with L L' = gram.
 
-    Also returns which rows are independent of those before them. M B is close to zero in the others.
+    Also returns which rows are independent of those before them.
     """
     jitter = _SINGLE_JITTER if gram.dtype == np.float32 else _JITTER
     while True:
@@ -130,10 +155,14 @@ def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         padded.ravel()[:: len(gram) + 1] += jitter
         factor, failed = lapack.dpotrf(padded.T, lower=True, overwrite_a=True)
         if not failed:
-            break
+            return factor, factor.diagonal() > math.sqrt(max(_DEPENDENT, 100 * jitter))
         if (jitter := 100 * jitter) > 1:
             raise np.linalg.LinAlgError("A Gram matrix is not finite.")
-    independent = factor.diagonal() ** 2 > max(_DEPENDENT, 100 * jitter)
+
+
+def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `cholesky`, with the inverse M of L. M B is orthonormal, but close to zero in the dependent rows."""
+    factor, independent = cholesky(gram)
     return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0], independent
 
 

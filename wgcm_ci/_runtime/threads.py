@@ -2,8 +2,6 @@
 
 import functools
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
@@ -21,19 +19,20 @@ def _libraries() -> list[Any]:
     return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
-@contextmanager
-def single_thread() -> Iterator[None]:
+class single_thread:
     """The setting belongs to the process, so the first user in makes it and the last one out undoes it."""
-    global _users, _before
-    with _lock:
-        if _users == 0:
-            _before = [(library, count) for library in _libraries() if (count := library.num_threads) != 1]
-            for library, _ in _before:
-                library.set_num_threads(1)
-        _users += 1
-    try:
-        yield
-    finally:
+
+    def __enter__(self) -> None:
+        global _users, _before
+        with _lock:
+            if _users == 0:
+                _before = [(each, count) for each in _libraries() if (count := each.num_threads) != 1]
+                for library, _ in _before:
+                    library.set_num_threads(1)
+            _users += 1
+
+    def __exit__(self, *exception: object) -> None:
+        global _users
         with _lock:
             _users -= 1
             if _users == 0:

@@ -1,10 +1,13 @@
 """From Gaussian statistics to one p-value, and from the p-values of several splits to one."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import lapack
 from scipy.special import log_ndtr, ndtr, ndtri_exp
+
+from .._runtime import compiled
 
 _BATCH = 512
 _MOST_BATCHES = 64
@@ -71,17 +74,25 @@ def _square_root(correlation: np.ndarray) -> np.ndarray:
     return vectors * np.sqrt(np.maximum(values, 0))
 
 
+@compiled
 def weighted_sidak(statistics: np.ndarray, priors: np.ndarray) -> tuple[float, int]:
     """The p-value of the smallest p_k / prior_k, and its k.
 
     Sidak's inequality bounds it for two-sided Gaussian statistics with any correlations, without simulation.
     """
-    ratios = ndtr(-np.abs(statistics)) / priors
-    k = int(ratios.argmin())
-    if ratios[k] == 0:  # beyond the range of a float
-        return 0.0, int(np.abs(statistics).argmax())
-    levels = np.minimum(2 * ratios[k] * priors, 1 - 1e-16)
-    return -float(np.expm1(np.log1p(-levels).sum())), k
+    least, strongest, largest = np.inf, 0, 0
+    for k in range(len(statistics)):
+        ratio = math.erfc(abs(statistics[k]) * math.sqrt(0.5)) / priors[k]
+        if ratio < least:
+            least, strongest = ratio, k
+        if abs(statistics[k]) > abs(statistics[largest]):
+            largest = k
+    if least == 0:  # beyond the range of a float
+        return 0.0, largest
+    total = 0.0
+    for k in range(len(priors)):
+        total += math.log1p(-least * priors[k] if least * priors[k] < 1 else 1e-16 - 1)
+    return -math.expm1(total), strongest
 
 
 def quantile_aggregate(pvalues: np.ndarray, gamma: float) -> float:

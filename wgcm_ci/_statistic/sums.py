@@ -3,39 +3,57 @@
 With R = x_j y_l w_k a row, the paper defines T = sqrt(n) mean(R) / sqrt(mean(R^2) - mean(R)^2).
 """
 
+import math
+
 import numpy as np
 
-from .._runtime import inner
+from .._runtime import ANY_ORDER, compiled
 from .features import Residuals
 from .weights import Weights
 
 _ELEMENTS_AT_ONCE = 2_000_000
-_PRODUCTS_AT_ONCE = 80_000  # so that they stay in the processor's cache
+_STRETCH = 1024  # rows that are summed at once, so that they stay in the processor's cache
 
 
 def normalised_sums(x: np.ndarray, y: np.ndarray, weights: Weights) -> np.ndarray:
     """T, with shape (features of X, features of Y, weights)."""
-    if weights.rows.dtype == np.float32:
-        x, y = x.astype(np.float32, copy=False), y.astype(np.float32, copy=False)
-    rows, step = x.shape[1], max(_PRODUCTS_AT_ONCE // (len(x) * len(y)), 256)
-    sums, squares = (part.astype(float) for part in _sums(x, y, weights, slice(step)))
-    for start in range(step, rows, step):
-        more = _sums(x, y, weights, slice(start, start + step))
-        sums, squares = sums + more[0], squares + more[1]
-    # A constant R has no spread; the slack keeps its T finite.
-    spread = squares - sums * sums * ((1 - 1e-12) / rows)
-    return (sums / np.sqrt(np.maximum(spread, 1e-300))).reshape(len(x), len(y), -1)
+    rows = np.ascontiguousarray(weights.rows, np.float32 if weights.rows.dtype == np.float32 else float)
+    out = np.zeros((2, len(x), len(y), 1 if weights.paired else len(rows)))
+    _normalise(
+        np.ascontiguousarray(x, rows.dtype), np.ascontiguousarray(y, rows.dtype), rows, weights.paired, out
+    )
+    return out[0]
 
 
-def _sums(x: np.ndarray, y: np.ndarray, weights: Weights, part: slice) -> tuple[np.ndarray, np.ndarray]:
-    """Of R and of its square, over some of the rows."""
-    products = (x[:, None, part] * y[:, part]).reshape(len(x) * len(y), -1)
-    factors = weights.rows[:, part]
-    sums = (products * factors).sum(axis=1, keepdims=True) if weights.paired else inner(products, factors)
-    products *= products
-    if weights.squares is None:
-        return sums, products.sum(axis=1, keepdims=True)
-    return sums, inner(products, weights.squares[:, part])
+@compiled(fastmath=ANY_ORDER)
+def _normalise(x: np.ndarray, y: np.ndarray, weights: np.ndarray, paired: bool, out: np.ndarray) -> None:
+    """Sum R into out[0] and its square into out[1], four weights at a time. Then out[0] becomes T."""
+    n, count = x.shape[1], out.shape[3]
+    for start in range(0, n, _STRETCH):
+        stop = start + _STRETCH if start + _STRETCH < n else n
+        for i in range(len(x)):
+            for j in range(len(y)):
+                for k in range(0, count, 4):
+                    k0 = i * len(y) + j if paired else k
+                    k1 = k0 + (k + 1 < count)
+                    k2 = k1 + (k + 2 < count)
+                    k3 = k2 + (k + 3 < count)
+                    s0 = s1 = s2 = s3 = q0 = q1 = q2 = q3 = x.dtype.type(0)
+                    for t in range(np.uintp(start), np.uintp(stop)):
+                        product = x[i, t] * y[j, t]
+                        a, b = product * weights[k0, t], product * weights[k1, t]
+                        c, d = product * weights[k2, t], product * weights[k3, t]
+                        s0, s1, s2, s3 = s0 + a, s1 + b, s2 + c, s3 + d
+                        q0, q1, q2, q3 = q0 + a * a, q1 + b * b, q2 + c * c, q3 + d * d
+                    sums, squares = (s0, s1, s2, s3), (q0, q1, q2, q3)
+                    for step in range(k3 - k0 + 1):
+                        total = out[0, i, j, k + step] + sums[step]
+                        out[1, i, j, k + step] += squares[step]
+                        if stop == n:
+                            # A constant R has no spread; the slack keeps its T finite.
+                            spread = out[1, i, j, k + step] - total * total * ((1 - 1e-12) / n)
+                            total /= math.sqrt(spread if spread > 1e-300 else 1e-300)
+                        out[0, i, j, k + step] = total
 
 
 def guard_factors(x: Residuals, y: Residuals) -> np.ndarray:

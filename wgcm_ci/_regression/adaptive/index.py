@@ -90,7 +90,8 @@ def _broken_line(index: np.ndarray, target: np.ndarray, system: np.ndarray, out:
     for i in range(n):  # each row's place among the knots, short of the last, and that place's slope
         scale = 1 / math.sqrt(index[i] * index[i] + knee)
         out[0, i] = 0.499 * intervals * knee * scale * scale * scale
-        out[1, i] = intervals * (0.5 + 0.499 * index[i] * scale)
+        place = intervals * (0.5 + 0.499 * index[i] * scale)
+        out[1, i] = place if 0 < place < intervals else 0.0  # NaN must not become a position
     for i in range(n):
         k = np.uintp(out[1, i])
         share = out[1, i] - k

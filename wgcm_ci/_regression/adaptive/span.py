@@ -11,13 +11,15 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtri
+from scipy.special import fdtri
 
 from ..._runtime import centred_rows, gram_schmidt, inner
 from ..cells import cell_means
 
 PRICE = 1.4  # of a function, in units of the noise variance; AIC's 2 would leave more bias
 _STRONG = 5.0  # the F ratio of a tier that brings the next tier with it
+
+_MUCH_FREEDOM = 1000  # from here on, the noise variance counts as known
 
 _MOST_FUNCTIONS = 600
 _MOST_ELEMENTS = 30_000_000
@@ -32,9 +34,9 @@ _LIMITS: dict[Any, tuple[float, float, float]] = {
 
 
 @lru_cache(maxsize=4096)
-def bar(functions: int, chance: float) -> float:
-    """The sum of squares that so many functions explain of unit noise with this chance."""
-    return float(chdtri(max(functions, 1), chance))
+def bar(functions: int, chance: float, freedom: int = _MUCH_FREEDOM) -> float:
+    """The gain over the noise that noise alone exceeds with this chance. The noise has `freedom`."""
+    return max(functions, 1) * float(fdtri(max(functions, 1), freedom, 1 - chance))
 
 
 class Span:
@@ -130,7 +132,9 @@ class Span:
         energy, counts = (coordinates * coordinates).cumsum().tolist(), is_new.cumsum().tolist()
         noise, sizes = self.noise(energy[-1], counts[-1]), [counts[end - 1] for end in ends]
         gains = [energy[end - 1] / noise for end in ends]
-        if not (tiers := _best_run(gains, sizes, chance)):
+        freedom = min(self.length - self.absorbed - self.size - counts[-1], _MUCH_FREEDOM)
+        bars = [bar(size, chance, freedom) for size in sizes]
+        if not (tiers := _best_run(gains, sizes, bars)):
             return 0
         new, old = is_new[: ends[tiers - 1]].nonzero()[0], self.size
         self._rows[old : old + len(new)] = rows[new]
@@ -141,7 +145,7 @@ class Span:
         # Functions that live where the noise is large must explain more.
         squares, weights = (self.residual - change) ** 2, change * change
         local = max(float(weights @ squares * self.length / (weights.sum() * squares.sum() + 1e-300)), 1.0)
-        if (fewer := _best_run([gain / local for gain in gains[:tiers]], sizes[:tiers], chance)) < tiers:
+        if (fewer := _best_run([gain / local for gain in gains[:tiers]], sizes[:tiers], bars)) < tiers:
             if not (tiers := fewer):
                 return 0
             step, change = self._step(coordinates[new[: sizes[tiers - 1]]])
@@ -170,9 +174,9 @@ class Span:
         return gram_schmidt(inner(rows, rows) - inside @ inside.T, self._ridge, self._least)
 
 
-def _best_run(gains: list[float], sizes: list[int], chance: float) -> int:
-    """How many tiers to take, given each run's gain in units of the noise, and its number of functions."""
-    runs = [k for k, size in enumerate(sizes) if size and gains[k] >= bar(size, chance)]
+def _best_run(gains: list[float], sizes: list[int], bars: list[float]) -> int:
+    """How many tiers to take, given each run's gain over the noise, its number of functions and its bar."""
+    runs = [k for k, size in enumerate(sizes) if size and gains[k] >= bars[k]]
     if not runs:
         return 0
     best = max(runs, key=lambda k: gains[k] - PRICE * sizes[k])
