@@ -42,7 +42,7 @@ class Explanation:
     qvalue: float | None = None
     """`pvalue`, corrected for all the pairs; None in a graph that release 0.2 or earlier saved."""
     adjacency: float | None = None
-    """The share of the subsamples that have the edge; None without an edge, or without measured support."""
+    """The share of the resamples that have the edge; None without an edge, or without measured support."""
     direction: float | None = None
     """The share that have its arrow, whichever of a and b that points at; None if it has no one direction."""
     arrow: str = ""
@@ -78,7 +78,7 @@ class Explanation:
     def _support(self) -> str:
         if self.adjacency is None:
             return ""
-        edge = f"The edge was found in {self.adjacency:.0%} of the subsamples"
+        edge = f"The edge was found in {self.adjacency:.0%} of the resamples"
         if self.direction is None:
             return f"{edge}."
         verdict = "sure" if self.direction >= SURE else "not sure"
@@ -167,6 +167,8 @@ def _finding(
     if not count:
         return "", None
     tried = f"any of the {count:,} sets that were tried, of up to {largest} columns"
+    if count == 1:
+        return f"one test was run, and it found them dependent, with p = {test} (q = {qvalue:.3g}).", False
     if count == len(sets):
         tried = "any set that was tried: " + "; ".join(_listed(_names(nodes, each)) for each in sets)
     return f"they were not separated by {tried}. The largest p-value was {test} (q = {qvalue:.3g}).", False

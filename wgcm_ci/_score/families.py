@@ -42,6 +42,8 @@ class Table(NamedTuple):
     """Of a discrete column; 0 for a continuous one."""
     present: np.ndarray
     """1 where a column has a value, and otherwise 0."""
+    copies: np.ndarray
+    """How many rows repeat each independent value of a column."""
     candidates: np.ndarray
     """Whether each column may have each other as a parent."""
     bounds: np.ndarray
@@ -110,7 +112,7 @@ def fit(
     Returns the range of the rows of `work` that hold residuals, in which a further parent would show.
     """
     length, bounds, levels, codes = work.shape[1], table.bounds, table.levels[y], table.codes[y]
-    present, first, second, price = work[-1], work[-2], work[-3], math.log(length) / 2
+    present, first, second, price = work[-1], work[-2], work[-3], table.copies[y] * math.log(length) / 2
     multiply(present, table.present[y], table.present[y])
     possible, cells = 1.0, np.empty(length, np.intp)
     for i in range(length if levels else 0):
@@ -170,5 +172,5 @@ def fit(
             log_sums(first, present, bounds, blocks[3])
             _raise(table, blocks, price * (functions + more), gains)
     for s in range(len(gains)):  # as if on all of y's rows, lest gaps decide the order
-        gains[s] = gains[s] / share - _EDGE_PRICE * price * len(parents)
+        gains[s] = (gains[s] / share - _EDGE_PRICE * price * len(parents)) / table.copies[y]
     return start, stop

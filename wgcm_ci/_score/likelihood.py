@@ -23,7 +23,6 @@ from .sketch import Sketch
 MOST_PARENTS = 15
 _MOST_KEPT = 96  # functions in a regression
 _BLOCKS = 20
-_SHARE = 0.7  # of the blocks, in a subsample
 _PROMISE = 0.75  # share of its price that a group must seem to earn, as the screen is approximate
 
 
@@ -64,6 +63,7 @@ class Score:
             stacked([each.codes for each in terms], 0, np.uint8),
             np.array([each.levels for each in terms]),
             stacked([each.present for each in terms], 1, np.float32),
+            sketch.copies(),
             np.array(candidates, dtype=bool, order="C"),
             bounds,
             _members(len(bounds) - 1, subsamples),
@@ -83,9 +83,9 @@ class Score:
 
 
 def _members(blocks: int, subsamples: int) -> np.ndarray:
-    size = max(min(round(_SHARE * blocks), blocks - 1), 1)
-    places = np.random.default_rng(0).random((subsamples, blocks)).argsort(axis=1)
-    return np.concatenate([np.ones((1, blocks), bool), places < size])
+    """All the blocks, and then random halves, each with its complement (Shah and Samworth, 2013)."""
+    halves = np.random.default_rng(0).random((subsamples // 2, blocks)).argsort(axis=1) < blocks / 2
+    return np.concatenate([np.ones((1, blocks), bool), halves, ~halves])
 
 
 @compiled
@@ -109,7 +109,7 @@ def _screen(
                 for g in range(len(gram)):
                     left[g] -= row[g] * row[g]
                 size += 1
-    variances, bar = np.empty(count), _PROMISE * math.log(length) / 2
+    variances, bar = np.empty(count), _PROMISE * table.copies[y] * math.log(length) / 2
     for t in range(count):
         variances[t] = dot(residuals[t], residuals[t]) / length + 1e-12
     for x in range(len(worth)):

@@ -11,6 +11,7 @@ from .._data import Column, read_columns
 from .._regression import cell_means
 from .._runtime import whitener
 from .curves import MOST_LEVELS, Terms, make_terms
+from .traits import copies_of
 
 _MOST_ROWS = 2000  # enough to see a partial correlation of 0.1; weaker edges are the tests' to find
 
@@ -56,6 +57,11 @@ class Sketch:
         if j not in self._terms:
             self._terms[j] = make_terms(self._values[j][self._sample], self._kinds[j])
         return self._terms[j]
+
+    def copies(self) -> np.ndarray:
+        """For each column, how many rows repeat each of its independent values."""
+        units = None if self._units is None else self._units[self._sample]
+        return copies_of(np.array([column[self._sample] for column in self._values]), units)
 
     @cached_property
     def correlations(self) -> np.ndarray:

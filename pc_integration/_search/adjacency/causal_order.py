@@ -2,10 +2,11 @@
 
 Given an order, each node takes its parents from those before it, by growing and then shrinking a set. Each
 node in turn moves to the place where the total score is highest, until none moves. Such a climb can end in a
-local optimum, so it is repeated from shaken copies of its result.
+local optimum, so it is repeated from many starts.
 
-Each subsample of the rows gets a search of its own, from a random order. What those agree on is the support
-of an edge, and their results are the starts of the search on all the rows.
+Each subsample of the rows gets a climb of its own, from a random order. What those agree on is the support
+of an edge. The search on all the rows starts from each of their results, and then from shaken copies
+of its best.
 """
 
 from typing import NamedTuple
@@ -19,7 +20,6 @@ from .climbing import TIE, UNKNOWN, Climb, Memo, climb
 
 SUBSAMPLES = 16
 _SHAKES = (0.15, 0.35, 0.15, 0.35)  # each moves every node by about this share of the order's length
-_SUBSAMPLE_SHAKES = ()
 _MOST_FAMILIES = 2**18  # in the memo, which takes 250 bytes for each
 _MOST_PROMISING = 40
 
@@ -39,7 +39,6 @@ class OrderSearch:
         self._score, self._precedence, count = score, precedence, len(precedence)
         arcs = nx.to_numpy_array(precedence, range(count), dtype=bool)
         self._fixed = np.ascontiguousarray(arcs | arcs.T)
-        self._generator = np.random.default_rng(0)
         self._reserve = 4 * count * MOST_PARENTS  # the most families that one call of `climb` enters
         self._memo: Memo
         self._scored: int
@@ -47,21 +46,16 @@ class OrderSearch:
 
     def run(self, progress: Progress) -> tuple[Parents, list[Parents]]:
         """The result on all the rows, and that on each subsample."""
-        count, parts = len(self._precedence), []
-        for sample in progress.over("orders", range(1, SUBSAMPLES + 1), SUBSAMPLES):
-            first = self._climb(self._generator.permutation(count), sample)
-            parts.append(self._shaken(first, sample, _SUBSAMPLE_SHAKES).parents)
+        count, generator = len(self._precedence), np.random.default_rng(0)
+        samples = progress.over("orders", range(1, SUBSAMPLES + 1), SUBSAMPLES)
+        parts = [self._climb(generator.permutation(count), sample).parents for sample in samples]
         best = _Result(-np.inf, {})
         for parents in parts:
             best = _better(best, self._climb(np.argsort(list(parents)), 0))
-        return self._shaken(best, 0, _SHAKES).parents, parts
-
-    def _shaken(self, best: _Result, sample: int, shakes: tuple[float, ...]) -> _Result:
-        count = len(best.parents)
-        for shake in shakes:
-            places = np.argsort(list(best.parents)) + shake * count * self._generator.normal(size=count)
-            best = _better(best, self._climb(places, sample))
-        return best
+        for shake in _SHAKES:
+            places = np.argsort(list(best.parents)) + shake * count * generator.normal(size=count)
+            best = _better(best, self._climb(places, 0))
+        return best.parents, parts
 
     def _climb(self, places: np.ndarray, sample: int) -> _Result:
         count = len(places)
