@@ -29,6 +29,7 @@ _CHANCE_FALL = 0.2  # a stronger fit takes about this much off a true T too
 # The bias that is left after a climb, as multiples; set by the benchmark "levels".
 _OF_THE_FALL = 2.5
 _OF_THE_FUNCTIONS = 1.5
+_DENSE = 0.16
 
 
 def climb(
@@ -78,8 +79,10 @@ def _bias_left(tried: list[Outcome]) -> float:
     """
     first, weakest = tried[0], min(tried, key=lambda each: each.strength)
     fall = first.strength * _rows_kept(first, weakest) - weakest.strength
-    functions = max(max(each.leverages) for each in tried) * math.sqrt(first.given.sample.size)
-    return min(_OF_THE_FALL * (fall - _SLIGHT), _OF_THE_FUNCTIONS * functions)
+    root = math.sqrt(first.given.sample.size)
+    either, both = (max(pick(each.leverages) for each in tried) for pick in (max, min))
+    left = min(_OF_THE_FALL * (fall - _SLIGHT), _OF_THE_FUNCTIONS * either * root)
+    return max(left, both * root) if both > _DENSE else left
 
 
 def _rows_kept(first: Outcome, later: Outcome) -> float:

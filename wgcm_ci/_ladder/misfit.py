@@ -31,7 +31,8 @@ _FIRST_ALARM = 0.08  # how often good fits raise the alarm where the next rung i
 _ALARM = 0.01  # where it costs trees or a mark
 
 _THIN = 0.035  # leverage: with under 30 rows a function, a fit's errors lie between neighbours
-_UNSEEN = 2.5  # the bias that such a fit can leave without an alarm
+_ALWAYS_THIN = 150  # rows
+_UNSEEN = 2.5  # the least bias that a thin fit is suspected of
 _FEW_ROWS = 700  # up to here blocks are too coarse to be trusted alone, and the nearest rows are cheap
 _SHARED_LEVERAGE = 0.6  # between two nearest rows, over that of the average row
 
@@ -52,7 +53,7 @@ def suspected_bias(outcome: Outcome, rung: Rung, bearable: float) -> float:
     """In units of T, after the fits of `rung`. It is made no tighter once it is `bearable`."""
     if rung.hides_misfit:  # so trees can overturn a rejection, but never clear it
         return math.inf
-    if _is_cheap(rung) and min(outcome.leverages) > _THIN and bearable < _UNSEEN:
+    if _is_thin(outcome, rung) and bearable < _UNSEEN:
         return _UNSEEN
     x, y, weights, (i, j, k) = outcome.x, outcome.y, outcome.weights, outcome.driver
     assert weights is not None
@@ -73,6 +74,11 @@ def _is_cheap(rung: Rung) -> bool:
     return rung.successor is not None and not rung.searches
 
 
+def _is_thin(outcome: Outcome, rung: Rung) -> bool:
+    """Whether a cheap fit has too few rows to be believed merely because no alarm was raised."""
+    return _is_cheap(rung) and (min(outcome.leverages) > _THIN or outcome.given.sample.size <= _ALWAYS_THIN)
+
+
 def _shown(outcome: Outcome, rung: Rung, terms: _Terms, bearable: float) -> float:
     """A bound on the bias if neighbours show one beyond chance, or else 0."""
     given, chance = outcome.given, _FIRST_ALARM if _is_cheap(rung) else _ALARM
@@ -80,16 +86,17 @@ def _shown(outcome: Outcome, rung: Rung, terms: _Terms, bearable: float) -> floa
     biases, bar = _block_biases(terms, lined_up), -ndtri(chance / (len(_SIZES) * len(lined_up)))
     alarming = [bias for size, bias in zip(_SIZES, biases, strict=False) if bias > bar / math.sqrt(size - 1)]
     rough = 1 + max(alarming) * _unseen(given) if alarming else 0.0
-    if len(given.zs) > MOST_JOINT_COLUMNS:
-        return rough
+    is_narrow = len(given.zs) <= MOST_JOINT_COLUMNS
     if rough > bearable:
+        if not is_narrow:
+            return rough
         tight = max(_from_nearest(outcome, terms)[0], max(biases) / _BLOCKS_SEE)
         if len(given.zs) > 3:
             tight = max(tight, max(_block_biases(terms, pair_orders(given))) / _PAIRS_SEE)
         return tight
-    if rung.searches or given.sample.size <= _FEW_ROWS:
+    if given.sample.size <= _FEW_ROWS or (rung.searches and is_narrow):
         tight, score = _from_nearest(outcome, terms)
-        if score > -ndtri(chance):
+        if score > -ndtri(chance) or _is_thin(outcome, rung):
             return tight
     return rough
 
