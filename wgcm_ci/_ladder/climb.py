@@ -26,10 +26,10 @@ _SLIGHT = 0.4  # takes a level of 0.05 to 0.07
 _CONVINCING = 3.0  # p is 0.003
 _CHANCE_FALL = 0.2  # a stronger fit takes about this much off a true T too
 
-# The bias that is left after a climb, as multiples; set by the benchmark "levels".
+# The bias that a hard law leaves; set by the benchmark "sizes".
 _OF_THE_FALL = 2.5
 _OF_THE_FUNCTIONS = 1.5
-_DENSE = 0.16
+_DENSE = 0.16  # the leverage of both fits from which the law is hard, whether or not T fell
 
 
 def climb(
@@ -74,8 +74,8 @@ def _standing(tried: list[Outcome], doubts: Doubts) -> Outcome:
 def _bias_left(tried: list[Outcome]) -> float:
     """What a hard law keeps from every rung, and from neighbours too.
 
-    If T fell by more than the further functions account for, the misfit was real, and more may remain. But a
-    fit of k functions leaves a bias of the order of k / sqrt(n), so a law that a few mended is clear.
+    A hard law that took k functions leaves a bias of the order of k / sqrt(n). A law is hard if both fits are
+    dense, or as far as T fell by more than the further functions account for.
     """
     first, weakest = tried[0], min(tried, key=lambda each: each.strength)
     fall = first.strength * _rows_kept(first, weakest) - weakest.strength
