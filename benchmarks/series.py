@@ -61,15 +61,26 @@ def _ours(search: Callable[..., nx.DiGraph], table: pd.DataFrame, lags: int) -> 
     return {(u, v, lag) for u, v, each in summary.edges(data="lags") for lag in each}
 
 
-def _pcmciplus(table: pd.DataFrame, lags: int, nonlinear: bool = False) -> set[Link]:
+def _pcmciplus(table: pd.DataFrame, lags: int) -> set[Link]:
+    """With partial correlations. tigramite's own takes over eight minutes on 25 closely related series."""
+    import andrey
+
+    structure = andrey.pcmciplus(table.to_numpy(dtype=float), tau_max=lags, pc_alpha=0.01).structure
+    links = set()
+    for lag in range(lags + 1):
+        for u, v, (at_u, at_v) in (
+            structure.lag(lag).to_networkx().edges(data="endpoints")
+        ):  # 2 is an arrowhead
+            links.update([(u, v, lag)] * (at_u <= at_v), [(v, u, lag)] * (at_v <= at_u))
+    return links
+
+
+def _nonlinear_pcmciplus(table: pd.DataFrame, lags: int) -> set[Link]:
     from tigramite.data_processing import DataFrame
+    from tigramite.independence_tests.gpdc import GPDC
     from tigramite.pcmci import PCMCI
 
-    if nonlinear:
-        from tigramite.independence_tests.gpdc import GPDC as Test
-    else:
-        from tigramite.independence_tests.parcorr import ParCorr as Test
-    search = PCMCI(DataFrame(table.to_numpy(dtype=float)), Test(), verbosity=0)
+    search = PCMCI(DataFrame(table.to_numpy(dtype=float)), GPDC(), verbosity=0)
     marks = search.run_pcmciplus(tau_max=lags, pc_alpha=0.01)["graph"]
     return {(u, v, lag) for u, v, lag in np.argwhere((marks != "") & (marks != "<--")).tolist()}
 
@@ -130,8 +141,7 @@ def speed(settings: argparse.Namespace) -> None:
     rng, ours = np.random.default_rng(settings.seed), _METHODS["hybrid"]
     ours(nonlinear_series(rng, 4, 300)[0], 3)  # loads the libraries
     header("Columns", "Steps", "Method", "F1", "CPU seconds")
-    nonlinear = partial(_pcmciplus, nonlinear=True)
-    for columns, steps, methods in ((20, 2000, {}), (5, 400, {"PCMCI+, GPDC": nonlinear})):
+    for columns, steps, methods in ((20, 2000, {}), (5, 400, {"PCMCI+, GPDC": _nonlinear_pcmciplus})):
         table, true = nonlinear_series(rng, columns, steps)
         for name, method in ({"hybrid": ours} | methods).items():
             links, seconds = timed(method, table, 3)

@@ -61,9 +61,8 @@ def table_for(
         repr(column): None for column, lag in origins.values() if lag and str(column) not in columns
     }:
         raise ValueError(f"The graph has lags of columns that the data lacks: {listed(unknown)}.")
-    return series.lagged(
-        {node: (columns[str(c)], lag) for node, (c, lag) in origins.items() if str(c) in columns}
-    )
+    wanted = {node: (columns[str(c)], lag) for node, (c, lag) in origins.items() if str(c) in columns}
+    return series.lagged(wanted, holds_past=False)
 
 
 def collapse(graph: nx.Graph) -> nx.DiGraph:

@@ -71,7 +71,7 @@ def with_lags(data: Any, lags: Any, knowledge: Any, options: dict[str, Any], tes
     past = [label for label, (column, lag) in origins.items() if lag or column in foreseen]
     about = {"lags": lags, "step": series.step}
     about |= {name: str(options[name]) for name in ("time", "groups") if isinstance(options.get(name), str)}
-    table, options = series.lagged(origins)
+    table, options = series.lagged(origins, holds_past=True)
     return Lagged(table, _at_every_lag(knowledge, origins, past), options, past, origins, about)
 
 
@@ -100,15 +100,15 @@ class Series:
         self.step = timeline.clock.step
         self._rows = _windows(timeline, lags)
 
-    def lagged(self, origins: dict[Hashable, Origin]) -> tuple[pd.DataFrame, dict[str, Any]]:
-        """The table with these labels, and the test's options for it."""
+    def lagged(
+        self, origins: dict[Hashable, Origin], *, holds_past: bool
+    ) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """The table with these labels, and the test's options for it. A search `holds_past` in its tests."""
         table = pd.concat([self._at(*origin) for origin in origins.values()], axis=1)
         table.columns = pd.Index(list(origins), dtype=object, tupleize_cols=False)
         options = {name: value for name, value in self._options.items() if name not in ("time", "groups")}
-        if self._is_ours:  # causal-learn's tests take the rows as independent, as they are given their past
-            for name, values in (("time", self._timeline.times), ("groups", self._timeline.groups)):
-                if values is not None and (kept := values.take(self._rows[0])).nunique() > 1:
-                    options[name] = kept.reset_index(drop=True)
+        if self._is_ours:  # causal-learn's tests take the rows as independent anyway
+            options |= self._timeline.options_on(self._rows[0], holds_past)
         if "categorical" in options:
             options["categorical"] = [label for label in origins if origins[label][0] in self._declared]
         return table, options
@@ -136,7 +136,7 @@ class Series:
 def _windows(timeline: Timeline, lags: int) -> np.ndarray:
     """By lag, the rows of each run of `lags` + 1 steps in one series."""
     times, steps = timeline.times, timeline.clock.steps
-    groups = np.zeros(len(steps), dtype=int) if timeline.groups is None else timeline.groups.factorize()[0]
+    groups = timeline.codes()
     order = np.lexsort((steps, groups))
     gaps = np.where(np.diff(groups[order]) == 0, np.diff(steps[order]), np.inf)
     if (gaps == 0).any():

@@ -21,6 +21,15 @@ class Clock(NamedTuple):
     step: str
     """Its length in words, such as "1 month"."""
     is_regular: bool
+    series: np.ndarray | None = None
+    """Each row's series, where a lagged table has too few to count as groups. Tests then hold it fixed."""
+    holds_past: bool = False
+    """Whether the conditioning sets will hold the rows' past, as in a search with lags."""
+
+    def on_rows(self, rows: np.ndarray) -> Clock:
+        return self._replace(
+            steps=self.steps[rows], series=None if self.series is None else self.series[rows]
+        )
 
 
 def make_clock(times: pd.Series, groups: np.ndarray | None) -> Clock:

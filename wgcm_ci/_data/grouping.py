@@ -35,11 +35,16 @@ class Grouping(NamedTuple):
     """Each row's group, as a number."""
     time: np.ndarray | None
     """Each row's rank among the distinct times."""
+    labels: np.ndarray | None = None
+    """Each row's group as the user wrote it, for messages."""
+    holds_past: bool = False
+    """Whether the conditioning sets hold the rows' past, which leaves their noise little memory."""
 
     def on_rows(self, rows: np.ndarray) -> Grouping:
-        return Grouping(
-            *(None if part is None else np.unique(part[rows], return_inverse=True)[1] for part in self)
+        groups, time = (
+            None if part is None else np.unique(part[rows], return_inverse=True)[1] for part in self[:2]
         )
+        return Grouping(groups, time, None if self.labels is None else self.labels[rows], self.holds_past)
 
     @property
     def effective_groups(self) -> float:
@@ -55,7 +60,7 @@ class Grouping(NamedTuple):
 
     def moments(self) -> np.ndarray:
         """Each row's place in the order by group, then time. Rows that share both share a place."""
-        groups, time = (0 if part is None else part.astype(np.int64) for part in self)
+        groups, time = (0 if part is None else part.astype(np.int64) for part in self[:2])
         return np.unique(groups * (np.max(time) + 1) + time, return_inverse=True)[1]
 
     def units(self) -> np.ndarray:
@@ -97,14 +102,21 @@ def is_label(value: Any, frame: pd.DataFrame) -> bool:
 def read_grouping(
     frame: pd.DataFrame, groups: Any, time: Any
 ) -> tuple[Grouping | None, dict[int, Hashable], Clock | None]:
-    """The grouping; the labels of the columns that it was read from, by position; and the times in steps."""
+    """The grouping; the labels of the columns that it was read from, by position; and the times in steps.
+
+    A table with lags comes with its `Clock` as `time`.
+    """
     aside: dict[int, Hashable] = {}
-    if time is not None:
+    if time is None or isinstance(time, Clock):
+        labels, clock = None if groups is None else _column(frame, groups, "groups", aside), time
+        ranks = None if clock is None else np.unique(clock.steps, return_inverse=True)[1]
+    else:
         times, labels, clock, aside = read_timeline(frame, groups, time)
-        return Grouping(None if labels is None else labels.factorize()[0], _ranks(times)), aside, clock
-    if groups is not None:
-        return Grouping(_column(frame, groups, "groups", aside).factorize()[0], None), aside, None
-    return None, aside, None
+        ranks = _ranks(times)
+    if labels is None and clock is None:
+        return None, aside, None
+    codes, names = (None, None) if labels is None else (labels.factorize()[0], labels.to_numpy())
+    return Grouping(codes, ranks, names, clock is not None and clock.holds_past), aside, clock
 
 
 class Timeline(NamedTuple):
@@ -115,6 +127,24 @@ class Timeline(NamedTuple):
     clock: Clock
     aside: dict[int, Hashable]
     """The labels of the columns that they were read from, by position."""
+
+    def codes(self) -> np.ndarray:
+        """Each row's group as a number, whatever the order of the rows."""
+        return (
+            np.zeros(len(self.times), np.intp)
+            if self.groups is None
+            else self.groups.astype(str).factorize(sort=True)[0]
+        )
+
+    def options_on(self, rows: np.ndarray, holds_past: bool) -> dict[str, Any]:
+        """`time` and `groups` for a lagged table of these rows."""
+        clock = self.clock.on_rows(rows)._replace(holds_past=holds_past)
+        codes = np.unique(self.codes()[rows], return_inverse=True)[1]
+        if self.groups is None or not codes.any():
+            return {"time": clock}
+        groups = self.groups.take(rows).reset_index(drop=True)
+        are_few = Grouping(codes, None).effective_groups < FEWEST_GROUPS
+        return {"time": clock._replace(series=codes if are_few else None), "groups": groups}
 
 
 def read_timeline(frame: pd.DataFrame, groups: Any, time: Any) -> Timeline:

@@ -22,6 +22,7 @@ from .._data import (
     read_columns,
     read_grouping,
 )
+from .._doubts import Doubts
 from .._options import Options, as_tuple, make_options
 from .._result import WGCMResult
 from .._runtime import Answer, Cache, Key, Store, pair_key, single_thread
@@ -89,7 +90,7 @@ class Engine:
 
     def on_rows(self, rows: np.ndarray) -> Engine:
         grouping = self.grouping and self.grouping.on_rows(rows)
-        clock = self.clock and self.clock._replace(steps=self.clock.steps[rows])
+        clock = self.clock and self.clock.on_rows(rows)
         return Engine(self.frame.iloc[rows], self.options, grouping, self.aside, clock)
 
     def variables_of(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -136,6 +137,13 @@ class Engine:
     def given(self, used: Sequence[int], zs: Sequence[int]) -> Given:
         """The conditioning set as the tests have it, on the rows that are complete in it and in `used`."""
         return Given(self._everything.complete_in((*used, *zs)), self._conditioning_set(zs))
+
+    def doubts_of_rows(
+        self, given: Given, first: np.ndarray, second: np.ndarray, sides: tuple[int, int]
+    ) -> Doubts:
+        """Why an interval from these residuals of two columns could be too narrow, wherever it lies."""
+        doubt = self._marks.of_interval(given, first, second, sides)
+        return () if doubt is None else (doubt,)
 
     def _conditioning_set(self, zs: Sequence[int]) -> tuple[int, ...]:
         held = range(len(self.columns), len(self.columns) + len(self.held))

@@ -1,4 +1,4 @@
-"""What `trend` and `seasons` add to every conditioning set: the time, and a phase for each period."""
+"""What every conditioning set holds besides: the time for `trend`, and a phase for each of `seasons`."""
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,16 @@ _ROWS_A_PHASE = 5
 
 
 def held_columns(options: Options, clock: Clock | None) -> list[Column]:
-    if not options.trend and not options.seasons:
-        return []
     if clock is None:
+        if not options.trend and not options.seasons:
+            return []
         raise ValueError(
             f"{'trend' if options.trend else 'seasons'}= needs time=, such as time='day'. If the rows are in "
             "order and equally spaced, pass time=range(len(data))."
         )
-    trend = [time_column(clock.steps)] if options.trend else []
-    return trend + [phase_column(clock.steps, period) for period in options.seasons]
+    held = [] if clock.series is None else [_column("group", clock.series * 1.0, is_nominal=True)]
+    held += [time_column(clock.steps)] if options.trend else []
+    return held + [phase_column(clock.steps, period) for period in options.seasons]
 
 
 def time_column(steps: np.ndarray) -> Column:

@@ -33,7 +33,7 @@ def identity_of(columns: list[Column], options: Options, grouping: Grouping | No
             else _ranks(column)
         )
         parts += [column.kind, np.where(np.isnan(values), np.inf, values)]
-    for name, values in grouping._asdict().items() if grouping else ():
+    for name, values in (("groups", grouping.groups), ("time", grouping.time)) if grouping else ():
         parts += [] if values is None else [name, values.astype(float)]
     return fingerprint(*parts)
 

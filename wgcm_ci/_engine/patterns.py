@@ -17,12 +17,20 @@ _LOWEST, _NEXT = 5, 30  # the cosines of a trend, and those that it is measured 
 _STRAIGHT, _CURVED = 9.0, 3.5  # the ratio that the first cosine must reach, or the lowest on average
 _MEDIAN_SQUARE = 0.455  # of a standard normal
 
-_CALENDAR = {"1 day": 365.25, "1 business day": 261, "1 week": 52.18, "1 hour": 168}
+_CALENDAR = {
+    "1 day": (7, 365.25),
+    "1 business day": (5, 261),
+    "1 week": (52.18,),
+    "1 month": (12,),
+    "1 quarter": (4,),
+    "1": (4, 5, 7, 12, 24, 52.18, 365.25),  # a bare number could count any of them
+}
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600}
 _WHOLE_PERIODS = range(2, 32)
-_FEWEST_CYCLES = 3  # a slower one counts as a trend
+_FEWEST_CYCLES = 6  # of any other period, since a long memory can make a few waves
 _HARMONICS = 6
 _CHANCE = 0.002  # of passing for a column with no such cycle; two columns must
+_CHANCE_OF_ANY = 0.01  # of the table passing for one with a period that no calendar has
 _MOST_PERIODS = 3
 _MOST_STEPS = 2**16
 _PADDING = 4
@@ -46,20 +54,24 @@ def shared_cycles(columns: list[Column], clock: Clock, held: tuple[float, ...]) 
     places = np.minimum(np.round(clock.steps), _MOST_STEPS).astype(np.intp)
     counts = np.bincount(places)[:_MOST_STEPS]
     views = [(j, row) for j, column in enumerate(columns) for row in _views(column)]
-    if len(counts) < 4 * _FEWEST_CYCLES or not views:
+    if len(counts) < 2 * _FEWEST_CYCLES or not views:
         return []
     owners = np.array([j for j, _ in views])
     series = np.array([np.bincount(places, row)[:_MOST_STEPS] for _, row in views])
     line = np.vander(np.linspace(-1, 1, len(counts)), 4).T
     series = _without(series, counts, np.concatenate([line, *(_waves(len(counts), each) for each in held)]))
     patterns: list[Pattern] = []
+    calendar = [period for period in _calendar(clock.step) if 2 <= period <= len(counts) / 2]
+    bar = math.log(len(views) * len(counts) / 2 / _CHANCE_OF_ANY)
     for _ in range(_MOST_PERIODS):
         peaks = np.array([_peaks(row) for row in series])
         best = 0.0, Pattern(0, frozenset())
-        for period in _candidates(peaks, len(counts), clock.step):
+        for period in [*calendar, *_other_periods(peaks, len(counts), calendar)]:
             evidence = _evidence(peaks, period)
             is_clear = evidence > -math.log(_CHANCE)
-            members = frozenset(owners[is_clear].tolist())
+            members = frozenset(
+                owners[is_clear].tolist() if period in calendar or evidence.max() > bar else ()
+            )
             if len(members) > 1 and (total := float(evidence[is_clear].sum())) > best[0]:
                 best = total, Pattern(period, members)
         if not best[0] or best[1].period in (*held, *(pattern.period for pattern in patterns)):
@@ -106,22 +118,23 @@ def _peaks(series: np.ndarray) -> np.ndarray:
     return power / (np.interp(np.arange(len(power)), size * (np.arange(count) + 0.5), levels) + 1e-9)
 
 
-def _candidates(peaks: np.ndarray, length: int, step: str) -> list[float]:
-    """Short whole periods, the calendar's, and that of the highest peak unless it is one of those."""
+def _calendar(step: str) -> tuple[float, ...]:
+    """The periods to expect in steps of this length."""
     count, _, unit = step.partition(" ")
-    periods = [*_WHOLE_PERIODS, _CALENDAR.get(step, math.inf)]
     if seconds := _SECONDS.get(unit.removesuffix("s")):
-        periods += [round(size / seconds / float(count), 2) for size in (3600, 86_400, 604_800)]
-    periods = [period for period in periods if 2 <= period <= length / (_FEWEST_CYCLES - 1)]
-    slowest = _PADDING * _FEWEST_CYCLES
-    heights = np.maximum(peaks - 2, 0).sum(axis=0)
+        return tuple(round(size / seconds / float(count), 2) for size in (3600, 86_400, 604_800))
+    return _CALENDAR.get(step, ())
+
+
+def _other_periods(peaks: np.ndarray, length: int, calendar: list[float]) -> list[float]:
+    """Short whole periods, and that of the highest peak unless it is one of the others."""
+    periods: list[float] = [period for period in _WHOLE_PERIODS if period <= length / _FEWEST_CYCLES]
+    slowest, heights = _PADDING * _FEWEST_CYCLES - 1, np.maximum(peaks - 2, 0).sum(axis=0)
     top = slowest + int(heights[slowest:-1].argmax())
     left, middle, right = heights[top - 1 : top + 2]
-    cycles = (
-        top + np.clip((right - left) / (2 * (2 * middle - left - right) + 1e-9), -0.5, 0.5)
-    ) / _PADDING  # a parabola's top
-    is_high = np.sort(peaks[:, top])[-2:].min() > math.log(length) + 3
-    if is_high and not any(abs(length / period - cycles) < 0.3 for period in periods):
+    shift = (right - left) / (2 * (2 * middle - left - right) + 1e-9)  # to the top of a parabola
+    cycles = (top + np.clip(shift, -0.5, 0.5)) / _PADDING
+    if not any(abs(length / period - cycles) < 0.3 for period in [*periods, *calendar]):
         whole = round(length / cycles)
         periods.append(whole if abs(length / whole - cycles) < 0.2 else float(f"{length / cycles:.4g}"))
     return periods

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._data import Column, Sample, can_repeat, copies_per_row
+from .._data import Column, Given, Sample, can_repeat, copies_per_row
 from .._doubts import Doubt
 from .._statistic import (
     NO_REJECTION,
@@ -18,6 +18,8 @@ _HARMLESS = 1.2  # a design effect that takes a level of 0.05 to 0.07
 _CONVINCING = 3.5  # T, once the design effect is taken out; p is 0.0005
 
 Columns = tuple[int, ...]
+Pair = tuple[np.ndarray, np.ndarray, tuple[int, int]]
+"""Two residuals, and their columns."""
 
 
 class RowMarks:
@@ -30,52 +32,61 @@ class RowMarks:
 
     def mark(self, outcome: Outcome, sample: Sample, sides: Columns, zs: Columns) -> Outcome:
         """`sides` are the columns of X and Y, and `sample` the test's rows before any split."""
-        doubt = None
+        doubt, tested, x, y, weights = None, outcome.given.sample, outcome.x, outcome.y, outcome.weights
         if outcome.driver and sample.grouping is not None:
-            doubt = too_little_information(sample, outcome.given.sample, outcome.x, outcome.y)
+            doubt = too_little_information(sample, tested, x.rows, y.rows)
         elif outcome.driver and outcome.pvalue <= NO_REJECTION:
-            if self._distinct.isdisjoint(sides + zs):
-                doubt = _of_copies(outcome, sample, sides + zs)
+            # The least design effect that is worth naming. Dependent rows also look like misfit.
+            least = _HARMLESS if outcome.doubts else max(_HARMLESS, (outcome.strength / _CONVINCING) ** 2)
+            doubt = self._of_copies(sample, sides + zs, least)
             if not doubt and not self._serial.isdisjoint(sides):
-                doubt = _of_neighbours(outcome, self._columns)
-        if not doubt:
-            return outcome
-        return outcome._replace(doubts=(doubt, *outcome.doubts))
+                assert weights is not None
+                i, j, k = outcome.driver
+                first = x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k]
+                # Memory shows best in the leading features, unless it is in the spread alone.
+                pairs = [
+                    (x.rows[a], y.rows[b], (x.labels[a][0], y.labels[b][0])) for a, b in {(0, 0), (i, j)}
+                ]
+                doubt = self._of_neighbours(tested, first, y.rows[j], pairs, least)
+        return outcome._replace(doubts=(doubt, *outcome.doubts)) if doubt else outcome
 
+    def of_interval(
+        self, given: Given, first: np.ndarray, second: np.ndarray, sides: tuple[int, int]
+    ) -> Doubt | None:
+        sample = given.sample
+        if sample.grouping is not None:
+            return too_little_information(sample, sample, first[None], second[None])
+        doubt = self._of_copies(sample, sides + given.requested, _HARMLESS)
+        if doubt or self._serial.isdisjoint(sides):
+            return doubt
+        return self._of_neighbours(sample, first, second, [(first, second, sides)], _HARMLESS)
 
-def _explaining_effect(outcome: Outcome) -> float:
-    """The least design effect that is worth naming. Dependent rows also look like misfit."""
-    return _HARMLESS if outcome.doubts else max(_HARMLESS, (outcome.strength / _CONVINCING) ** 2)
+    def _of_copies(self, sample: Sample, tested: Columns, least: float) -> Doubt | None:
+        if not self._distinct.isdisjoint(tested):
+            return None
+        if (copies := copies_per_row(sample, tested, least)) < least:
+            return None
+        return Doubt(
+            "copies",
+            f"rows are repeated beyond chance, about {copies:.1f} times each, which could explain the "
+            "rejection",
+        )
 
-
-def _of_copies(outcome: Outcome, sample: Sample, tested: Columns) -> Doubt | None:
-    least = _explaining_effect(outcome)
-    if (copies := copies_per_row(sample, tested, least)) < least:
-        return None
-    return Doubt(
-        "copies",
-        f"rows are repeated beyond chance, about {copies:.1f} times each, which could explain the rejection",
-    )
-
-
-def _of_neighbours(outcome: Outcome, columns: list[Column]) -> Doubt | None:
-    """The tests take the rows in the order of their content, so this first puts them back in the user's."""
-    tested, x, y, weights = outcome.given.sample, outcome.x, outcome.y, outcome.weights
-    back = tested.cached("as given", lambda: np.argsort(tested.rows))
-    sample = Sample(columns, tested.options, tested.cache, (tested.key, "as given"), tested.rows[back])
-    assert weights is not None
-    i, j, k = outcome.driver
-    first = (x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k])[back]
-    second = y.rows[j][back]
-    least = _explaining_effect(outcome)
-    if most_serial_effect(first, second) < least:
-        return None
-    # Memory shows best in the leading features, unless it is in the spread alone.
-    if not any(
-        are_alike(sample, x.rows[a][back], y.rows[b][back], (x.labels[a][0], y.labels[b][0]))
-        for a, b in {(0, 0), (i, j)}
-    ):
-        return None
-    if serial_effect(sample, first, second) < least:
-        return None
-    return Doubt("neighbours", "neighbouring rows depend on each other, which could explain the rejection")
+    def _of_neighbours(
+        self, tested: Sample, first: np.ndarray, second: np.ndarray, pairs: list[Pair], least: float
+    ) -> Doubt | None:
+        """The tests take the rows in the order of their content, so this puts them back in the user's."""
+        back = tested.cached("as given", lambda: np.argsort(tested.rows))
+        first, second = first[back], second[back]
+        if most_serial_effect(first, second) < least:
+            return None
+        sample = Sample(
+            self._columns, tested.options, tested.cache, (tested.key, "as given"), tested.rows[back]
+        )
+        if not any(are_alike(sample, a[back], b[back], columns) for a, b, columns in pairs):
+            return None
+        if serial_effect(sample, first, second) < least:
+            return None
+        return Doubt(
+            "neighbours", "neighbouring rows depend on each other, which could explain the rejection"
+        )

@@ -1,6 +1,7 @@
 """Marks a rejection that a shared trend or cycle could explain: one that goes once that is held fixed."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from .patterns import Pattern, shared_cycles, shared_trend
 from .variants import Batch, Columns, run_variant
 
 _CONVINCING = 0.0005  # a p-value that stands, with the patterns held fixed
+_RISE = 3  # the factor by which a larger one must rise; T then falls by about 0.4
 
 
 class TimeMarks:
@@ -45,14 +47,17 @@ class TimeMarks:
         if not shared:
             return outcome
         # The further columns are the same in every test of the table, so the cache's keys stay sound.
+        options = sample.options
+        if options.regressor_name == "auto":  # stronger regressions would cost more than the test itself
+            options = replace(options, regressor="spline")
         wider = Sample(
-            sample.columns + extra, sample.options, sample.cache, sample.key, sample.rows, sample.grouping
+            sample.columns + extra, options, sample.cache, sample.key, sample.rows, sample.grouping
         )
         again = run_variant(
             wider, xs, ys, (*zs, *(len(sample.columns) + k for k in shared)), _CONVINCING, batch
         )
         if again.pvalue <= _CONVINCING or (
-            outcome.pvalue > _CONVINCING and again.pvalue <= 2 * outcome.pvalue
+            outcome.pvalue > _CONVINCING and again.pvalue <= _RISE * outcome.pvalue
         ):
             return outcome
         return outcome._replace(doubts=(*(self._doubt(patterns[k].period) for k in shared), *outcome.doubts))

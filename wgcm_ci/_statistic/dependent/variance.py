@@ -4,6 +4,9 @@ The sandwich adds up the squared sums of the products by group, or their slowest
 any dependence, but has few degrees of freedom. Bartlett's formula is steady, but takes all groups, or all
 times, to be alike. The sandwich's weight grows with the formula's design effect, so that independent rows
 lose next to no power. It has all the weight from an effect of 2, and wherever it contradicts the formula.
+
+A search with lags decides each edge given the effect's past, so under the null little memory is left. There
+the formula serves alone: the sandwich's few degrees of freedom would keep a short series from showing an edge.
 """
 
 from collections.abc import Iterator
@@ -54,15 +57,21 @@ def correct_for_dependence(given: Given, x: Residuals, y: Residuals, weights: We
     spectrum = _spectrum(given.sample)
     shape = len(x.rows), len(y.rows), 1 if weights.paired else len(weights.rows)
     formula, sandwich = np.empty(shape), np.empty(shape)
+    grouping = given.sample.grouping
+    by_formula = grouping is not None and grouping.holds_past and not grouping.by_group
     seconds = y.rows[:, None, spectrum.order]
     profiles = spectrum.profile(seconds)
     for j, part, first in _first_factors(x, y, weights, spectrum.order):
         formula[j, part] = (spectrum.profile(first) * profiles[part]).sum(axis=-1)
+        if by_formula:
+            continue
         products = first * seconds[part]
         products -= products.mean(axis=-1, keepdims=True)
         terms = spectrum.slow_terms(products)
         sandwich[j, part] = (terms * terms).sum(axis=-1) / ((products * products).sum(axis=-1) + 1e-300)
     formula = np.maximum(formula, 1e-3)
+    if by_formula:
+        return Correction(np.maximum(formula, 1), np.full(shape, given.sample.size))
     share = np.minimum(2 - 2 * np.minimum(formula, 1 / formula), 1)
     share[sandwich > formula * chdtri(spectrum.freedom, _CONTRADICTION) / spectrum.freedom] = 1
     left = 1 - _absorbed(given, spectrum, x, y)[:, :, None]
@@ -99,8 +108,8 @@ def _first_factors(
             yield j, part, row * own
 
 
-def too_little_information(whole: Sample, tested: Sample, x: Residuals, y: Residuals) -> Doubt | None:
-    """Why the groups or the series cannot carry a test, if so. The residuals are on `tested`."""
+def too_little_information(whole: Sample, tested: Sample, x: np.ndarray, y: np.ndarray) -> Doubt | None:
+    """Why the groups or the series cannot carry a test, if so. `x` and `y` are residuals on `tested`."""
     grouping, count = whole.grouping, len(_spectrum(whole).starts)
     assert grouping is not None
     if grouping.by_group:
@@ -110,7 +119,7 @@ def too_little_information(whole: Sample, tested: Sample, x: Residuals, y: Resid
         return Doubt("few groups", f"too few groups: {count}{worth}, where the test needs {FEWEST_GROUPS}")
     if count < FEWEST_GROUPS:
         return Doubt("few times", f"too few times: {count}, where the test needs {FEWEST_GROUPS}")
-    effect = _spectrum(tested).design_effect(x.rows, y.rows)
+    effect = _spectrum(tested).design_effect(x, y)
     if _effect_of_means(tested, x, y) > _MOST_BETWEEN * effect:
         return Doubt(
             "few groups",
@@ -126,14 +135,14 @@ def too_little_information(whole: Sample, tested: Sample, x: Residuals, y: Resid
     return None
 
 
-def _effect_of_means(sample: Sample, x: Residuals, y: Residuals) -> float:
+def _effect_of_means(sample: Sample, x: np.ndarray, y: np.ndarray) -> float:
     """The part of Bartlett's formula that comes from the groups' means."""
     groups = sample.grouping.groups if sample.grouping else None
     if groups is None or not groups.any():
         return 0.0
     sizes = np.bincount(groups)
     first, second = (
-        max((np.bincount(groups, row) ** 2 / sizes).sum() / (row @ row + 1e-300) for row in side.rows)
+        max((np.bincount(groups, row) ** 2 / sizes).sum() / (row @ row + 1e-300) for row in side)
         for side in (x, y)
     )
     return float(sample.size * first * second / (len(sizes) - 1))
