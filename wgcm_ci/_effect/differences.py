@@ -48,7 +48,8 @@ def differences(
     indicators = np.array([cause == k for k in kept], dtype=float)
     if (others := 1 - indicators.sum(axis=0)).any():
         indicators = np.vstack([indicators, others])
-    residuals = np.vstack([nuisance.fit(row).residuals for row in indicators[1:]])
+    fits = [nuisance.fit(row) for row in indicators[1:]]
+    residuals = np.vstack([fit.residuals for fit in fits])
     residuals = np.vstack([-residuals.sum(axis=0), residuals])
     is_free = residuals.var(axis=1) > NOTHING_LEFT * indicators.var(axis=1)
     if not is_free[: len(kept)].all():
@@ -72,7 +73,8 @@ def differences(
             weights += unit_steps @ (own.mean(axis=1) - terms @ weights)
             each = solution.beta @ own
             estimate = float(each.mean() + weights @ solution.noise)
-            half = half_width(nuisance.sample, solution, weights, alpha, (each - each.mean()) / rows)
+            bias = nuisance.likely_bias(fits[i - 1].leverage[0], solution.absorbed)
+            half = half_width(nuisance.sample, solution, weights, bias, alpha, (each - each.mean()) / rows)
             contrasts[k] = Contrast(levels[k], estimate, estimate - half, estimate + half)
     many = np.clip(_MANY / rows, 0.01, 0.1)
     barred = (chances < _HARDLY * scale).mean(axis=1)

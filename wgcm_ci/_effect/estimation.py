@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._data import TooFewRowsError
+from .._data import Given, TooFewRowsError
 from .._doubts import Doubts
 from .._engine import Engine
 from .._runtime import single_thread
@@ -14,6 +14,9 @@ from .moments import Contrast
 from .nuisance import Nuisance
 from .scales import Scale
 from .slope import slope
+
+_NEIGHBOURS = 8  # with which a bias of one standard error is three times the noise of its estimate
+_MOST_ROWS = 5000
 
 
 class Estimate(NamedTuple):
@@ -48,7 +51,38 @@ def estimate_effect(
     with single_thread():
         nuisance = Nuisance(given, x)
         if cause.levels:
-            contrasts, cautions, _ = differences(nuisance, x, y, names[0], cause.levels, alpha)
+            contrasts, cautions, solution = differences(nuisance, x, y, names[0], cause.levels, alpha)
         else:
-            contrasts, cautions, _ = slope(nuisance, x, y, names, alpha)
-    return Estimate(contrasts, sample.size, cautions)
+            contrasts, cautions, solution = slope(nuisance, x, y, names, alpha)
+        if solution is None:
+            return Estimate(contrasts, sample.size, cautions)
+        if given.zs and (learner := sample.options.regressor_name) not in ("auto", "spline", "linear"):
+            cautions.append(
+                f"The regressor {learner} fits some of the noise, so the interval is likely to be too narrow. "
+                "Use the default regressor for effects."
+            )
+        left, noise = solution.left[0], solution.noise
+        doubts = ()
+        if not doubts and _shares_misfit(given, left, noise):
+            cautions.append(
+                f"The regressions miss part of how {names[0]} and {names[1]} depend on the columns to adjust "
+                "for, so some confounding remains, and the estimate may be far off. Bring more rows, or "
+                "transform the columns that have heavy tails."
+            )
+    return Estimate(contrasts, sample.size, cautions, doubts)
+
+
+def _shares_misfit(given: Given, first: np.ndarray, second: np.ndarray) -> bool:
+    """Neighbours in Z share their misfit but not their noise, so their products estimate the bias."""
+    from scipy.spatial import KDTree  # slow to load
+
+    if not given.zs or given.sample.grouping is not None:  # there, they may share their noise too
+        return False
+    columns = [10.0 * np.asarray(each.codes) if each.is_nominal else each.axis for each in given.variables]
+    points, first, second = np.column_stack(columns)[:_MOST_ROWS], first[:_MOST_ROWS], second[:_MOST_ROWS]
+    points += 1e-6 * np.random.default_rng(0).random(
+        points.shape
+    )  # or all of a tie would choose the same few
+    near = KDTree(points).query(points, range(2, _NEIGHBOURS + 2))[1].T
+    bias = np.mean(second[near] @ first + first[near] @ second) / 2
+    return bool(abs(bias) > np.linalg.norm(first * second))

@@ -62,11 +62,17 @@ def by_unit(sample: Sample, values: np.ndarray) -> np.ndarray:
 
 
 def half_width(
-    sample: Sample, solution: Solution, weights: np.ndarray, alpha: float, spread: np.ndarray | None = None
+    sample: Sample,
+    solution: Solution,
+    weights: np.ndarray,
+    bias: float,
+    alpha: float,
+    spread: np.ndarray | None = None,
 ) -> float:
     """Of the interval for an estimate whose error is the sum of weights * u + spread.
 
-    The variance is the sandwich, and its degrees of freedom are Satterthwaite's.
+    The variance is the sandwich, and its degrees of freedom are Satterthwaite's. The square of the likely
+    `bias`, which is in standard errors, is added to it.
     """
     # The fit follows each unit a little, and so hides some of that unit's error.
     leverage = by_unit(sample, (np.linalg.pinv(solution.left).T * solution.left).sum(axis=0))
@@ -78,4 +84,4 @@ def half_width(
     if spread is not None:
         errors += by_unit(sample, spread)
     freedom = min(mass.sum() ** 2 / (mass @ mass), len(mass) - 1)
-    return float(stdtrit(max(freedom, 1), 1 - alpha / 2) * np.sqrt(errors @ errors))
+    return float(stdtrit(max(freedom, 1), 1 - alpha / 2) * np.sqrt((1 + bias**2) * (errors @ errors)))

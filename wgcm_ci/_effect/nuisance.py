@@ -11,6 +11,7 @@ _WITHIN = 0.05  # the share of a column's variance within groups, below which it
 _GROUPS_A_FUNCTION = 12
 _ROWS_A_FUNCTION = 20
 _MOST_FUNCTIONS = 8
+_MISSED = 0.3  # the share that laws with jumps need; benchmarks.effects
 _CLEAR_OF_EDGE = 0.04  # of the rarest level's share; a spline's fitted chance can leave the range 0 to 1
 
 
@@ -35,6 +36,17 @@ class Nuisance:
         spread = centred.std() or 1.0
         fit = self._rung.on(self.given).fit(centred / spread)
         return fit._replace(residuals=fit.residuals.astype(float) * spread)
+
+    def likely_bias(self, *leverages: float) -> float:
+        """In standard errors, from the leverages of the cause's fit and the outcome's.
+
+        A law that took many functions beyond the lines has more that were too faint to take. What both fits
+        miss in this way biases the estimate by some share of that number over the root of the rows.
+        """
+        if self._rung.exact or self._fixed is not None:
+            return 0.0
+        rows = self.sample.size
+        return _MISSED * max(min(leverages) * rows - len(self.functions(1)), 0) / rows**0.5
 
     def functions(self, count: int, fitted: tuple[np.ndarray, ...] = ()) -> np.ndarray:
         """The `count` plainest functions of each column of Z, and three of each fit. A row a function."""

@@ -21,13 +21,14 @@ _BENT = 0.2  # the share of the cause's explained variance that the line misses
 def slope(
     nuisance: Nuisance, cause: np.ndarray, outcome: np.ndarray, names: tuple[str, str], alpha: float
 ) -> tuple[list[Contrast], list[str], Solution | None]:
-    left = nuisance.fit(cause).residuals
+    left, leverage, *_ = nuisance.fit(cause)
     share = left.var() / cause.var()
     if share < NOTHING_LEFT:
         return [Contrast(None)], [determined(names[0])], None
     solution = solve(nuisance, outcome, cause[None], left, coefficients(left, outcome - outcome.mean()))
     estimate = float(solution.beta[0])
-    half = half_width(nuisance.sample, solution, left[0] / (left[0] @ left[0]), alpha)
+    bias = nuisance.likely_bias(leverage[0], solution.absorbed)
+    half = half_width(nuisance.sample, solution, left[0] / (left[0] @ left[0]), bias, alpha)
     cautions = _of_bend(nuisance, solution, cause, names)
     if share < _LITTLE_LEFT:
         cautions.append(
@@ -48,9 +49,9 @@ def determined(name: str) -> str:
 def _of_bend(nuisance: Nuisance, solution: Solution, cause: np.ndarray, names: tuple[str, str]) -> list[str]:
     """Do further functions of the cause explain the noise, both beyond chance and enough to matter?"""
     variable, line, noise = make_variable(cause), solution.left[0], solution.noise
-    functions = functions_of(variable)[1 : 1 + _CURVES]
     if variable.levels < 3:
         return []
+    functions = functions_of(variable)[1 : 1 + _CURVES]
     curves = residuals_on(nuisance.given, functions).astype(float)
     slopes = curves @ line / (line @ line)
     curves -= np.outer(slopes, line)
