@@ -1,7 +1,7 @@
 """The door of a search: from `data`, `test` and options to a test and its nodes. No table goes further."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -9,7 +9,17 @@ import pandas as pd
 from causallearn.utils import cit
 
 from wgcm_ci import WGCM
-from wgcm_ci._border import Engine, SearchTest, Sketch, as_frame, check_distinct, engine_of, warn_of_suspects
+from wgcm_ci._border import (
+    Column,
+    Engine,
+    SearchTest,
+    Sketch,
+    as_frame,
+    check_distinct,
+    engine_of,
+    read_columns,
+    warn_of_suspects,
+)
 
 from .content import content_order, rows_by_content, same_content
 from .foreign import READ_THE_DATA, ForeignTest
@@ -44,6 +54,8 @@ class Subject(NamedTuple):
     """The units that the test takes to be independent, "groups" or "time", unless those are the rows."""
     group_nodes: tuple[int, ...] = ()
     """The node that holds the rows' groups, if the user has kept that column as a variable."""
+    typed: Sequence[Column] = ()
+    """The whole table's columns, by node. Empty where `sketch` is None."""
 
     def on_rows(self, rows: np.ndarray) -> Self:
         """`rows` are positions in the table, in increasing order."""
@@ -72,7 +84,7 @@ def make_subject(
         order = content_order(table.iloc[engine.order])
         columns = [engine.sorted_columns[j] for j in order]
         sketch = Sketch.of_columns(columns + engine.held, engine.units).on_rows(engine.order)
-        return Subject(engine, labels, order, engine.order, sketch, *_grouping(engine, columns))
+        return Subject(engine, labels, order, engine.order, sketch, *_grouping(engine, columns), columns)
     rows = rows_by_content(table)
     order = content_order(table.iloc[rows])
     if isinstance(test, str):
@@ -85,7 +97,11 @@ def make_subject(
     if not reads_table:
         return Subject(foreign, labels, order, rows, None)
     warn_of_suspects(table)
-    return Subject(foreign, labels, order, rows, Sketch.of_frame(table.iloc[rows, order]))
+    try:
+        typed = read_columns(table.iloc[rows, order], ())
+    except (TypeError, ValueError):  # a table that only the other test takes, such as one of ten rows
+        return Subject(foreign, labels, order, rows, None)
+    return Subject(foreign, labels, order, rows, Sketch.of_columns(typed), typed=typed)
 
 
 def _grouping(engine: Engine, columns: list[Any]) -> tuple[str | None, tuple[int, ...]]:

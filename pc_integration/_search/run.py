@@ -8,7 +8,9 @@ from wgcm_ci._border import Doubt, Pool, Progress, SearchTest, single_thread, wa
 
 from .._asking import Evidence, Pair, Sight, Tester, ordered
 from .._graph import attach_record, qvalues, to_networkx
+from .clusters import cluster_doubts
 from .constraints import Constraints
+from .gaps import gap_doubts
 from .plan import Plan
 from .steps import STEPS, Result
 
@@ -41,6 +43,9 @@ def run(plan: Plan, pool: Pool[SearchTest], progress: Progress, *, is_repeat: bo
         test.store.save()  # also on Ctrl-C
     corrected = qvalues(evidence.pvalues())
     _doubt_chance(evidence, corrected)
+    if not is_repeat:
+        with single_thread():
+            _doubt_the_table(plan, evidence)
     graph = _labelled_graph(plan, labels, result, evidence, corrected)
     graph.graph.update(test=test.method, alpha=plan.alpha)
     if plan.correction:
@@ -72,6 +77,20 @@ def _warn_if_long(stage: str, tests: int) -> None:
             "max_depth=2 or 3, or use hybrid with hidden=True. n_jobs=-1 uses every core, and with "
             "cache_path= an interrupted run resumes."
         )
+
+
+def _doubt_the_table(plan: Plan, evidence: Evidence) -> None:
+    """Edges that every test rightly keeps, but that a hidden quantity or the gaps could have made."""
+    edges, findings = evidence.standing(), evidence.findings
+    # Time is a hidden quantity too, but it has a better remedy.
+    timeless = [
+        pair
+        for pair in edges
+        if evidence.past.isdisjoint(pair) and not findings[pair].doubts.keys() & {"trend", "cycle", "drift"}
+    ]
+    clusters = cluster_doubts(plan.subject.typed, timeless) if plan.subject.typed else {}
+    for pair, doubt in [*clusters.items(), *gap_doubts(plan.subject, edges).items()]:
+        findings[pair].doubt(doubt)
 
 
 def _doubt_chance(evidence: Evidence, corrected: dict[Pair, float]) -> None:
