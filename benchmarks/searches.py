@@ -76,15 +76,14 @@ def _seeds(settings: argparse.Namespace) -> range:
     return range(settings.first_seed, settings.first_seed + settings.seeds)
 
 
-def tables(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
-    def read(name: str) -> Problem:
-        table = pd.read_csv(
-            settings.folder / name / "data.csv", nrows=2000 if name == "light_tunnel" else None
-        )
-        arrows = pd.read_csv(settings.folder / name / "truth.csv")
-        return table, nx.from_pandas_edgelist(arrows, "cause", "effect", create_using=nx.DiGraph)
+def read_problem(folder: Path, name: str) -> Problem:
+    table = pd.read_csv(folder / name / "data.csv", nrows=2000 if name == "light_tunnel" else None)
+    arrows = pd.read_csv(folder / name / "truth.csv")
+    return table, nx.from_pandas_edgelist(arrows, "cause", "effect", create_using=nx.DiGraph)
 
-    seconds = _report({name: [read(name)] for name in TABLES}, searches)[:, 2]
+
+def tables(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
+    seconds = _report({name: [read_problem(settings.folder, name)] for name in TABLES}, searches)[:, 2]
     row("hybrid's time over this", *fixed(seconds[0] / seconds, 2))
     boston = pd.read_csv(settings.folder / "boston" / "data.csv")
     row(

@@ -33,7 +33,7 @@ from ._runtime import (
     single_thread,
     write_atomically,
 )
-from ._score import MOST_PARENTS, Score, Sketch
+from ._score import MOST_PARENTS, QuickFits, Score
 from ._warnings import listed, warn
 
 

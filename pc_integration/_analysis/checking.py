@@ -21,7 +21,7 @@ from wgcm_ci._border import (
 
 from .._asking import Questions, Tester
 from .markov import Implication, implications
-from .pairing import graph_for, subject_for
+from .pairing import dataset_for, graph_for
 
 _PAIRS_SHOWN = 20
 
@@ -125,8 +125,8 @@ def check(
     alpha = check_share("alpha", alpha)
     graph = graph_for(graph, data, options)
     implied = implications(graph)
-    subject, position = subject_for(graph, data, test, options)
-    return run_check(implied, subject.test, position, alpha, n_jobs=n_jobs, client=client, progress=progress)
+    dataset, position = dataset_for(graph, data, test, options)
+    return run_check(implied, dataset.test, position, alpha, n_jobs=n_jobs, client=client, progress=progress)
 
 
 def run_check(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from wgcm_ci._border import Engine, as_frame, as_tuple, listed
 
-from .._asking import Subject, make_subject
+from .._asking import Dataset, make_dataset
 from .._graph import as_networkx, from_causallearn, has_default_names
 from .._time import table_for
 from .markov import hidden_nodes, selected_nodes
@@ -26,9 +26,9 @@ def graph_for(graph: Any, data: Any, options: dict[str, Any]) -> nx.Graph:
     return named
 
 
-def subject_for(
+def dataset_for(
     graph: nx.Graph, data: Any, test: Any, options: dict[str, Any]
-) -> tuple[Subject, dict[Hashable, int]]:
+) -> tuple[Dataset, dict[Hashable, int]]:
     """Files keep names as text, so the node "1" is the column 1. `options` may hold `cache_path`."""
     data, options = table_for(graph, data, dict(options), test)
     hidden = hidden_nodes(graph)
@@ -45,17 +45,17 @@ def subject_for(
             # A column that the graph leaves out may be one that no test takes, such as an identifier.
             used = set(map(str, [*nodes, *declared, *_set_aside(options)]))
             data = data.loc[:, [str(label) in used for label in data]]
-    subject = make_subject(data, test, options.pop("cache_path", None), options)
-    return subject, _positions(nodes, subject.labels)
+    dataset = make_dataset(data, test, options.pop("cache_path", None), options)
+    return dataset, _positions(nodes, dataset.labels)
 
 
 def engine_for(
     graph: nx.Graph, data: Any, test: Any, options: dict[str, Any]
 ) -> tuple[Engine, dict[Hashable, int]]:
-    subject, position = subject_for(graph, data, test, options)
-    if not isinstance(subject.test, Engine):
+    dataset, position = dataset_for(graph, data, test, options)
+    if not isinstance(dataset.test, Engine):
         raise TypeError("Strengths need the regressions of a WGCM test. Leave test= out, or pass a WGCM.")
-    return subject.test, position
+    return dataset.test, position
 
 
 def _set_aside(options: dict[str, Any]) -> list[Hashable]:

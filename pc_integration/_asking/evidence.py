@@ -8,7 +8,7 @@ from typing import NamedTuple
 from wgcm_ci._border import Answer, Doubt, Progress
 
 from .._graph import Finding, corrected_level
-from .sight import Sight
+from .power import PowerCheck
 from .tester import Given, Pair, Questions, Tester
 
 # How many more sets each standing pair tries in each round. Short rounds let a pair fall to one of its
@@ -41,7 +41,7 @@ class Evidence:
         nodes: int,
         alpha: float,
         tester: Tester,
-        sight: Sight,
+        power: PowerCheck,
         progress: Progress,
         *,
         corrects: bool,
@@ -59,11 +59,11 @@ class Evidence:
         }
         self.restored: set[Pair] = set()
         self._required = {ordered(*arrow) for arrow in required}
-        self.sight, self._tester, self.progress = sight, tester, progress
+        self.power, self._tester, self.progress = power, tester, progress
         self.before_stage: Callable[[str, int], None] = lambda stage, tests: None
-        self._untested = {pair: why for pair in self.findings if (why := sight.cannot_test(pair))}
+        self._untested = {pair: why for pair in self.findings if (why := power.cannot_test(pair))}
         for pair, why in self._untested.items():
-            self.findings[pair].pvalue = sight.marginal[pair] = 1.0
+            self.findings[pair].pvalue = power.marginal[pair] = 1.0
             self.findings[pair].doubt(Doubt("untested", why))
             if pair not in self._required:
                 self.remove(*pair)
@@ -84,7 +84,7 @@ class Evidence:
 
     def closeness(self, x: int, y: int, z: int) -> tuple[float, float]:
         """Small for a node that depends strongly on both x and y."""
-        to_x, to_y = (self.sight.marginal.get(ordered(end, z), 0.0) for end in (x, y))
+        to_x, to_y = (self.power.marginal.get(ordered(end, z), 0.0) for end in (x, y))
         return max(to_x, to_y), min(to_x, to_y)
 
     def pvalues(self) -> dict[Pair, float]:
@@ -107,7 +107,7 @@ class Evidence:
         """Bring back an edge whose separation does not count."""
         self.neighbours[pair[0]].add(pair[1])
         self.neighbours[pair[1]].add(pair[0])
-        self.findings[pair].pvalue, self.findings[pair].given = self.sight.marginal[pair], ()
+        self.findings[pair].pvalue, self.findings[pair].given = self.power.marginal[pair], ()
         self.restored.add(pair)
 
     def keep_only(self, node: int) -> None:
@@ -186,10 +186,22 @@ class Evidence:
             self.progress.advance()
         return found
 
+    def measure(self, wanted: dict[Pair, list[Given]], stage: str) -> dict[Pair, dict[Given, float]]:
+        """The exact p-value of each wanted test. No finding changes."""
+        self.progress.begin(stage, sum(map(len, wanted.values())))
+        found = {}
+        for pair, given, answer in self._ask(self._by_set(wanted, lambda _: True, lambda _: 0.0)):
+            found[pair, given] = answer.pvalue
+            self.progress.advance()
+        return {pair: {s: found[pair, self._asked(pair, s)] for s in sets} for pair, sets in wanted.items()}
+
+    def _asked(self, pair: Pair, given: Given) -> Given:
+        return tuple(sorted({*given, *self._always} - {*pair})) if self._always else given
+
     def _fall(self, pair: Pair, doubts: list[tuple[Given | None, Doubt]]) -> None:
         """Remove an edge, and keep the doubts that bear on an absence. A constant has had its own warning."""
         self.remove(*pair)
-        kept = [] if doubts and self.sight.has_constant(pair) else doubts
+        kept = [] if doubts and self.power.has_constant(pair) else doubts
         self.findings[pair].doubts = {doubt.cause: (given, doubt) for given, doubt in kept if doubt.hides}
         self.findings[pair].tried = []
 
@@ -200,8 +212,8 @@ class Evidence:
         """A test that found nothing for want of rows is no evidence against its edge."""
         for pair, given, answer in self._tester.ask(stream):
             if answer.exact and len(given) <= len(self._always) and set(given) <= set(self._always):
-                self.sight.marginal[pair] = answer.pvalue
-            if answer.pvalue > self.level and (why := self.sight.lacks_rows(pair, given)):
+                self.power.marginal[pair] = answer.pvalue
+            if answer.pvalue > self.level and (why := self.power.lacks_rows(pair, given)):
                 answer = Answer(0.0, (Doubt("few rows", why),))
             yield pair, given, answer
 
@@ -212,9 +224,7 @@ class Evidence:
         sharing = defaultdict(list)
         for pair, sets in wanted.items():
             for given in sets:
-                sharing[tuple(sorted({*given, *self._always} - {*pair})) if self._always else given].append(
-                    pair
-                )
+                sharing[self._asked(pair, given)].append(pair)
         for given in sorted(sharing):
             for start in range(0, len(sharing[given]), _PAIRS_AT_ONCE):
                 if pairs := list(filter(is_open, sharing[given][start : start + _PAIRS_AT_ONCE])):

@@ -15,6 +15,8 @@ from .meek import Arrow, unwanted_colliders
 from .verdicts import KNOWN, Oriented, Verdicts
 
 SeparatingSet = Callable[[int, int], Sequence[int] | None]
+Collides = Callable[[int, int, int], bool | None]
+"""Whether the middle node is a collider between two separated nodes; None if that is not known."""
 
 _REFUSED_COLLIDER = "The tests suggest a collider at {1} between {0} and {2}, but knowledge rules it out."
 _REFUSED_HEAD = "Other marks imply an arrowhead from {0} at {1}, but {1} is an ancestor of {0}."
@@ -42,9 +44,14 @@ def orient_pag(
     separating_set: SeparatingSet,
     required: Iterable[Arrow] = (),
     heads: Iterable[Arrow] = (),
+    collides: Collides | None = None,
 ) -> Oriented:
-    """Orient a skeleton. Each of `required` is an edge u --> v, and each of `heads` an edge u *-> v."""
-    pag = _Pag(neighbours, verdicts, separating_set)
+    """Orient a skeleton. Each of `required` is an edge u --> v, and each of `heads` an edge u *-> v.
+
+    `collides` settles the discriminating paths. By default a node collides if the separating set lacks it.
+    """
+    collides = collides or (lambda x, z, y: z not in (separating_set(x, y) or ()))
+    pag = _Pag(neighbours, verdicts, separating_set, collides)
     for u, v in required:
         direct(pag.marks, u, v)
         pag.reasons[u, v] = Conflict(KNOWN, (u, v))
@@ -65,12 +72,18 @@ def orient_pag(
 class _Pag:
     """Each rule returns whether it changed a mark."""
 
-    def __init__(self, neighbours: Sequence[set[int]], verdicts: Verdicts, separating_set: SeparatingSet):
+    def __init__(
+        self,
+        neighbours: Sequence[set[int]],
+        verdicts: Verdicts,
+        separating_set: SeparatingSet,
+        collides: Collides,
+    ):
         self.marks: Marks = {u: dict.fromkeys(sorted(vs), Mark.CIRCLE) for u, vs in enumerate(neighbours)}
         self.conflicts: set[Conflict] = set()
         self.reasons: dict[Arrow, Conflict] = {}
         self._passes = verdicts.passes
-        self._separating_set = separating_set
+        self._separating_set, self._collides = separating_set, collides
         self._strongest_first = sorted(verdicts.noncolliders, key=lambda triple: -verdicts.passes(*triple))
 
     def point(self, u: int, v: int, reason: Conflict) -> bool:
@@ -123,15 +136,15 @@ class _Pag:
         """On a discriminating path start, ..., a, b, c, the set that separates the ends settles b."""
         for a in self.marks[b]:
             if self.marks[b][a] is Mark.ARROW and is_directed(self.marks, a, c):
-                given = self._discriminating_set(a, b, c)
-                if given is not None:
-                    if b in given:
+                start = self._discriminating_start(a, b, c)
+                if start is not None and (collides := self._collides(start, b, c)) is not None:
+                    if not collides:
                         return self._direct(b, c, Conflict(_RULE_4, (b, c, a, b, c)))
                     heads = (a, b), (c, b), (b, c)
                     return sum(self.point(u, v, Conflict(_RULE_4, (u, v, a, b, c))) for u, v in heads) > 0
         return False
 
-    def _discriminating_set(self, a: int, b: int, c: int) -> Sequence[int] | None:
+    def _discriminating_start(self, a: int, b: int, c: int) -> int | None:
         """Walk back from a, over colliders that are parents of c, to a node separated from c."""
         marks = self.marks
         seen, frontier = {a, b, c}, deque([a])
@@ -140,8 +153,8 @@ class _Pag:
             for node in marks[collider]:
                 if node in seen or marks[node][collider] is not Mark.ARROW:
                     continue
-                if (given := self._separating_set(node, c)) is not None:
-                    return given
+                if self._separating_set(node, c) is not None:
+                    return node
                 if marks[collider][node] is Mark.ARROW and is_directed(marks, node, c):
                     seen.add(node)
                     frontier.append(node)

@@ -22,7 +22,7 @@ import pandas as pd
 
 from wgcm_ci._border import Doubt, Engine, TooFewRowsError, listed
 
-from .._asking import Given, Pair, Subject
+from .._asking import Dataset, Given, Pair
 
 _LEVEL = 0.01
 _FEWEST_GAPS = 10
@@ -32,15 +32,15 @@ _MOST_SETS = 30
 _FEWEST_KEPT, _MOST_KEPT = 50, 1000  # with more rows, the test would see the errors of the estimated chances
 
 
-def gap_doubts(subject: Subject, edges: Iterable[Pair]) -> dict[Pair, Doubt]:
+def gap_doubts(dataset: Dataset, edges: Iterable[Pair]) -> dict[Pair, Doubt]:
     """Those of the edges that gaps could have made. Only WGCM can tell, so other tests get none."""
-    if not isinstance(engine := subject.test, Engine):
+    if not isinstance(engine := dataset.test, Engine):
         return {}
     graph, fewest = nx.Graph(edges), max(_FEWEST_GAPS, _LEAST_SHARE * len(engine.frame))
-    gappy = [node for node in sorted(graph) if engine.columns[subject.columns[node]].missing >= fewest]
+    gappy = [node for node in sorted(graph) if engine.columns[dataset.columns[node]].missing >= fewest]
     if not gappy:
         return {}
-    gaps = _Gaps(engine, subject.columns, gappy)
+    gaps = _Gaps(engine, dataset.columns, gappy)
     pairs = sorted((min(edge), max(edge)) for edge in graph.edges)
     return {pair: doubt for pair in pairs if (doubt := gaps.doubt_about(pair, graph))}
 

@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 from wgcm_ci._border import check_count, check_share
 
-from .._asking import Subject, make_subject
+from .._asking import Dataset, make_dataset
 from .._knowledge import Knowledge, as_knowledge
 from .._time import Lagged, with_lags
 from .colliders import Rule
@@ -19,7 +19,7 @@ class Plan:
     """All that decides a search's result."""
 
     kind: Kind
-    subject: Subject
+    dataset: Dataset
     alpha: float
     correction: Correction
     max_depth: int
@@ -62,7 +62,7 @@ def make_plan(
     if lags is not None:
         lagged = with_lags(data, lags, knowledge, options, test)
         data, knowledge, options = lagged.table, lagged.knowledge, dict(lagged.options)
-    subject = make_subject(data, test, cache_path, options)
-    depth = len(subject.labels) if depth is None else depth
-    known = as_knowledge(knowledge, subject.labels)
-    return Plan(kind, subject, alpha, correction, depth, known, colliders, bool(hidden), lagged)
+    dataset = make_dataset(data, test, cache_path, options)
+    depth = len(dataset.labels) if depth is None else depth
+    known = as_knowledge(knowledge, dataset.labels)
+    return Plan(kind, dataset, alpha, correction, depth, known, colliders, bool(hidden), lagged)

@@ -84,7 +84,7 @@ def bootstrap(
         lags=lags,
         options=test_options,
     )
-    made, labels, rows = plan.subject.test, plan.subject.labels, len(plan.subject.order)
+    made, labels, rows = plan.dataset.test, plan.dataset.labels, len(plan.dataset.order)
     job = plan, _subset_size(rows, check_share("fraction", fraction))
     seeds = np.random.SeedSequence(random_state).spawn(n_resamples)
     counts: Counter[tuple[int, int, str]] = Counter()
@@ -107,12 +107,12 @@ def bootstrap(
 def _search_subset(job: tuple[Plan, int], seed: np.random.SeedSequence) -> set[tuple[int, int, str]]:
     """What one search adds to the counts: the columns of an arc, and the name of a share."""
     plan, size = job
-    labels, order, units = plan.subject.labels, plan.subject.order, plan.subject.test.units
+    labels, order, units = plan.dataset.labels, plan.dataset.order, plan.dataset.test.units
     rows, generator = len(order), np.random.default_rng(seed)
     chosen = np.sort(order[_draw(rows, size, None if units is None else units[order], generator)])
-    part = plan.subject.on_rows(chosen)
+    part = plan.dataset.on_rows(chosen)
     try:
-        graph = run(replace(plan, subject=part), Pool(part.test), Progress(False, "test"), is_repeat=True)
+        graph = run(replace(plan, dataset=part), Pool(part.test), Progress(False, "test"), is_repeat=True)
     except TooFewRowsError as error:
         raise TooFewRowsError(
             f"A subset of {len(chosen)} of the {rows} rows cannot be searched, and a larger fraction= "

@@ -6,7 +6,7 @@ import networkx as nx
 
 from wgcm_ci._border import Doubt, Pool, Progress, SearchTest, single_thread, warn
 
-from .._asking import Evidence, Pair, Sight, Tester, ordered
+from .._asking import Evidence, Pair, PowerCheck, Tester, ordered
 from .._graph import attach_record, qvalues, to_networkx
 from .clusters import cluster_doubts
 from .constraints import Constraints
@@ -19,20 +19,20 @@ _VERY_MANY = 20_000  # tests; on a few thousand rows they take about half a minu
 
 def run(plan: Plan, pool: Pool[SearchTest], progress: Progress, *, is_repeat: bool = False) -> nx.Graph:
     """`is_repeat` is for a search on a subset of the rows, which gives no warnings."""
-    subject, test = plan.subject, plan.subject.test
-    labels = [subject.labels[column] for column in subject.columns]
+    dataset, test = plan.dataset, plan.dataset.test
+    labels = [dataset.labels[column] for column in dataset.columns]
     past = frozenset(map(labels.index, plan.lagged.past if plan.lagged else ()))
     constraints = Constraints(plan.knowledge, labels, past)
     evidence = Evidence(
         len(labels),
         plan.alpha,
-        Tester(test, subject.columns, pool),
-        Sight(subject.sketch, labels, subject.grouping),
+        Tester(test, dataset.columns, pool),
+        PowerCheck(dataset.quick_fits, labels, dataset.grouping),
         progress,
         corrects=plan.correction is not None,
         required=constraints.required,
         past=past,
-        always=subject.group_nodes if plan.max_depth else (),
+        always=dataset.group_nodes if plan.max_depth else (),
     )
     if plan.kind == "fci" and not is_repeat:
         evidence.before_stage = _warn_if_long
@@ -59,7 +59,7 @@ def run(plan: Plan, pool: Pool[SearchTest], progress: Progress, *, is_repeat: bo
         labels,
         evidence.findings,
         level=evidence.level,
-        marginal=evidence.sight.marginal,
+        marginal=evidence.power.marginal,
         required=constraints.required,
         arrows={
             arrow: constraints.reason_for(*arrow) or why for arrow, why in result.oriented.reasons.items()
@@ -88,8 +88,8 @@ def _doubt_the_table(plan: Plan, evidence: Evidence) -> None:
         for pair in edges
         if evidence.past.isdisjoint(pair) and not findings[pair].doubts.keys() & {"trend", "cycle", "drift"}
     ]
-    clusters = cluster_doubts(plan.subject.typed, timeless) if plan.subject.typed else {}
-    for pair, doubt in [*clusters.items(), *gap_doubts(plan.subject, edges).items()]:
+    clusters = cluster_doubts(plan.dataset.typed, timeless) if plan.dataset.typed else {}
+    for pair, doubt in [*clusters.items(), *gap_doubts(plan.dataset, edges).items()]:
         findings[pair].doubt(doubt)
 
 
@@ -105,7 +105,7 @@ def _labelled_graph(
     plan: Plan, labels: list[Hashable], result: Result, evidence: Evidence, corrected: dict[Pair, float]
 ) -> nx.Graph:
     """Nodes and arcs come in the order of the table's columns."""
-    marks, place = result.oriented.marks, plan.subject.columns.__getitem__
+    marks, place = result.oriented.marks, plan.dataset.columns.__getitem__
     nodes = sorted(marks, key=place)
     graph = to_networkx(
         {u: {v: marks[u][v] for v in sorted(marks[u], key=place)} for u in nodes}, result.kind

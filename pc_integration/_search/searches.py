@@ -232,12 +232,12 @@ def neighbours(
         knowledge=knowledge,
         options=options,
     )
-    node = plan.subject.columns.index(position_of(target, plan.subject.labels, "target", names_first=True))
+    node = plan.dataset.columns.index(position_of(target, plan.dataset.labels, "target", names_first=True))
     return _search(replace(plan, target=node), n_jobs, client, progress)
 
 
 def _search(plan: Plan, n_jobs: int | None, client: Any, progress: bool | None) -> Any:
-    with Progress(progress, "test") as bar, Pool(plan.subject.test, n_jobs=n_jobs, client=client) as pool:
+    with Progress(progress, "test") as bar, Pool(plan.dataset.test, n_jobs=n_jobs, client=client) as pool:
         graph = run(plan, pool, bar)
     if plan.lagged is not None:
         finish(graph, plan.lagged)

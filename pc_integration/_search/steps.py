@@ -6,6 +6,7 @@ from .._asking import Evidence, Given
 from .._graph import Conflict, Mark, is_directed
 from .._orientation import Oriented, Verdicts, orient_cpdag, orient_pag
 from .adjacency import (
+    Judge,
     Parents,
     decide_proposal,
     drop_needless_parents,
@@ -82,7 +83,7 @@ def _fci(plan: Plan, evidence: Evidence, constraints: Constraints) -> Result:
 
 
 def _hybrid(plan: Plan, evidence: Evidence, constraints: Constraints) -> Result:
-    if plan.subject.sketch is None:
+    if plan.dataset.quick_fits is None:
         return (_fci if plan.hidden else _pc)(plan, evidence, constraints)
     if evidence.past:
         # A persistent series has few effective rows until its own past is held fixed, so none falls here.
@@ -90,13 +91,15 @@ def _hybrid(plan: Plan, evidence: Evidence, constraints: Constraints) -> Result:
     else:
         separate_marginally(evidence, evidence.standing())
     proposal, subsamples = propose(
-        evidence, plan.subject.sketch, constraints.forbids, constraints.precedence()
+        evidence, plan.dataset.quick_fits, constraints.forbids, constraints.precedence()
     )
-    result = from_proposal(plan, evidence, constraints, proposal)
+    result = from_proposal(plan, evidence, constraints, proposal, subsamples)
     return result._replace(support=Support(subsamples, constraints))
 
 
-def from_proposal(plan: Plan, evidence: Evidence, constraints: Constraints, proposal: Parents) -> Result:
+def from_proposal(
+    plan: Plan, evidence: Evidence, constraints: Constraints, proposal: Parents, subsamples: list[Parents]
+) -> Result:
     """The steps of hybrid that follow the score."""
     parents = decide_proposal(evidence, proposal, plan.max_depth)
     if plan.hidden:
@@ -105,11 +108,8 @@ def from_proposal(plan: Plan, evidence: Evidence, constraints: Constraints, prop
     dropped += [] if plan.hidden else constraints.drop_cycles(evidence)
     while True:
         if plan.hidden:
-            oriented = _pag(
-                evidence,
-                constraints,
-                judge_triples(evidence, plan.colliders, plan.max_depth, verdicts_of(parents, evidence)),
-            )
+            judge = Judge(evidence, proposal, subsamples, plan.max_depth)
+            oriented = _pag(evidence, constraints, judge.verdicts(verdicts_of(parents, evidence)), judge)
         else:
             oriented = _cpdag(plan, evidence, constraints, parents)
         # The arrows may differ from the score's order, and each must hold given its effect's other parents.
@@ -124,9 +124,13 @@ def _cpdag(plan: Plan, evidence: Evidence, constraints: Constraints, parents: Pa
     return orient_cpdag(evidence.neighbours, verdicts, constraints.heads(evidence))
 
 
-def _pag(evidence: Evidence, constraints: Constraints, verdicts: Verdicts) -> Oriented:
-    heads = constraints.heads(evidence)
-    return orient_pag(evidence.neighbours, verdicts, evidence.separating_set, constraints.required, heads)
+def _pag(
+    evidence: Evidence, constraints: Constraints, verdicts: Verdicts, judge: Judge | None = None
+) -> Oriented:
+    heads, collides = constraints.heads(evidence), judge.collides if judge else None
+    return orient_pag(
+        evidence.neighbours, verdicts, evidence.separating_set, constraints.required, heads, collides
+    )
 
 
 STEPS = {"skeleton": _skeleton, "neighbours": _neighbours, "pc": _pc, "hybrid": _hybrid, "fci": _fci}

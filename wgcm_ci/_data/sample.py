@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from .._doubts import Doubt
 from .._options import Options
@@ -49,6 +50,7 @@ class Sample:
         self.size = len(rows)
         self.grouping = grouping
         """Of these rows, if the user said that they depend on each other."""
+        self._variables: dict[int, Variable] = {}  # a test asks for them too often to go through the cache
 
     def _part(self, key: Hashable, positions: np.ndarray) -> Sample:
         whole = self.grouping
@@ -72,8 +74,10 @@ class Sample:
         return self.cache.get((self.key, key), build)
 
     def variable(self, j: int) -> Variable:
-        column = self.columns[j]
-        return self.cached(j, lambda: make_variable(column.values[self.rows], column.kind))
+        if j not in self._variables:
+            column = self.columns[j]
+            self._variables[j] = self.cached(j, lambda: make_variable(column.values[self.rows], column.kind))
+        return self._variables[j]
 
     def original(self, j: int, row: int) -> Any:
         """A value as the user wrote it."""
@@ -99,10 +103,18 @@ class Sample:
             )
         return self._part(("complete", gaps), rows)
 
-    def sorted_by(self, zs: tuple[int, ...]) -> Sample:
-        """The same rows by their values in Z, so that a split depends on no column outside the test."""
+    def sorted_by(self, zs: tuple[int, ...], sides: tuple[int, ...]) -> Sample:
+        """The same rows by their values in Z, so that a split depends on no column outside the test.
+
+        Ties in Z go by a hash of the values of X and Y, the `sides`. Without ties, all pairs share the order.
+        """
         keys = [np.abs(self.variable(j).values).round(9) for j in zs]
-        return self._part((self.key, "sorted", zs), self.cached(("sorted", zs), lambda: np.lexsort(keys)))
+        used = zs
+        if all(self.variable(j).levels < self.size for j in zs):
+            used += sides
+            mixed = np.sum([np.abs(self.variable(j).values) for j in sides], axis=0).round(9)
+            keys.insert(0, pd.util.hash_array(mixed))
+        return self._part((self.key, "sorted", used), self.cached(("sorted", used), lambda: np.lexsort(keys)))
 
     def split(self, number: int) -> tuple[Sample, Sample]:
         """The rows that estimate a weight, and the rows that test with it."""

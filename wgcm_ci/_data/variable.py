@@ -10,6 +10,8 @@ from .columns import Kind, standardise
 _HEAVY_TAILS = 6.0  # kurtosis; a Gaussian has 3
 _POINT_MASS = 0.05  # share of the rows
 _MOST_POINT_MASSES = 2
+_MANY_TIES = 0.15  # share of the rows
+_SPIKE = 1.5  # times as many rows as the next commonest value has
 
 
 class Variable(NamedTuple):
@@ -26,6 +28,11 @@ class Variable(NamedTuple):
     """The number of distinct values."""
     masses: np.ndarray
     """The values of a continuous variable that many rows share, the commonest first."""
+    is_smooth: bool = False
+    """Whether it is continuous, with no floor, ceiling or spike that many rows share.
+
+    At such a value the residual is a function of Z, and its transforms would be hard to regress.
+    """
 
     @property
     def is_nominal(self) -> bool:
@@ -47,8 +54,13 @@ def make_variable(values: np.ndarray, kind: Kind = "continuous") -> Variable:
         codes = np.searchsorted(distinct, values)
         return Variable(kind, values, values, order, codes, len(distinct), none)
     common = np.flatnonzero(counts >= max(5, _POINT_MASS * len(values)))
-    masses = distinct[common[np.argsort(-counts[common], kind="stable")[:_MOST_POINT_MASSES]]]
-    return Variable(kind, values, _compress(values, distinct), order, None, len(distinct), masses)
+    common = common[np.argsort(-counts[common], kind="stable")[:_MOST_POINT_MASSES]]
+    first, *others = [*counts[common].tolist(), 0]
+    # The commonest value of a rounded measurement is no spike.
+    stands_out = first > _SPIKE * sum(others) or not {0, len(distinct) - 1}.isdisjoint(common.tolist())
+    is_smooth = first <= _MANY_TIES * len(values) or not stands_out
+    axis = _compress(values, distinct)
+    return Variable(kind, values, axis, order, None, len(distinct), distinct[common], is_smooth)
 
 
 def sort_rows(values: np.ndarray) -> np.ndarray:
@@ -66,9 +78,9 @@ def squash(axis: np.ndarray) -> np.ndarray:
     return axis / np.sqrt(axis * axis + 2.0)
 
 
-def kurtosis(centred: np.ndarray) -> np.ndarray:
+def kurtosis(centred: np.ndarray) -> float:
     squares = centred * centred
-    return centred.shape[-1] * (squares * squares).sum(-1) / np.maximum(squares.sum(-1) ** 2, 1e-300)
+    return len(centred) * float(squares @ squares) / max(float(centred @ centred) ** 2, 1e-300)
 
 
 @functools.lru_cache(maxsize=4)
@@ -92,4 +104,4 @@ def _compress(values: np.ndarray, distinct: np.ndarray) -> np.ndarray:
         np.log(values - distinct[0] + (distinct[near] - distinct[0])),
         -np.log(distinct[-1] - values + (distinct[-1] - distinct[-1 - near])),
     ]
-    return min(map(standardise, candidates), key=lambda axis: float(kurtosis(axis)))
+    return min(map(standardise, candidates), key=kurtosis)

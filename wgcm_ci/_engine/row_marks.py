@@ -32,7 +32,7 @@ class RowMarks:
 
     def mark(self, outcome: Outcome, sample: Sample, sides: Columns, zs: Columns) -> Outcome:
         """`sides` are the columns of X and Y, and `sample` the test's rows before any split."""
-        doubt, tested, x, y, weights = None, outcome.given.sample, outcome.x, outcome.y, outcome.weights
+        doubt, tested, x, y = None, outcome.given.sample, outcome.x, outcome.y
         if outcome.driver and sample.grouping is not None:
             doubt = too_little_information(sample, tested, x.rows, y.rows)
         elif outcome.driver and outcome.pvalue <= NO_REJECTION:
@@ -40,14 +40,12 @@ class RowMarks:
             least = _HARMLESS if outcome.doubts else max(_HARMLESS, (outcome.strength / _CONVINCING) ** 2)
             doubt = self._of_copies(sample, sides + zs, least)
             if not doubt and not self._serial.isdisjoint(sides):
-                assert weights is not None
-                i, j, k = outcome.driver
-                first = x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k]
+                i, j, _ = outcome.driver
                 # Memory shows best in the leading features, unless it is in the spread alone.
                 pairs = [
                     (x.rows[a], y.rows[b], (x.labels[a][0], y.labels[b][0])) for a, b in {(0, 0), (i, j)}
                 ]
-                doubt = self._of_neighbours(tested, first, y.rows[j], pairs, least)
+                doubt = self._of_neighbours(tested, *outcome.factors(), pairs, least)
         return outcome._replace(doubts=(doubt, *outcome.doubts)) if doubt else outcome
 
     def of_interval(
@@ -77,15 +75,14 @@ class RowMarks:
     ) -> Doubt | None:
         """The tests take the rows in the order of their content, so this puts them back in the user's."""
         back = tested.cached("as given", lambda: np.argsort(tested.rows))
-        first, second = first[back], second[back]
-        if most_serial_effect(first, second) < least:
+        if most_serial_effect(first, second, back) < least:
             return None
         sample = Sample(
             self._columns, tested.options, tested.cache, (tested.key, "as given"), tested.rows[back]
         )
         if not any(are_alike(sample, a[back], b[back], columns) for a, b, columns in pairs):
             return None
-        if serial_effect(sample, first, second) < least:
+        if serial_effect(sample, first[back], second[back]) < least:
             return None
         return Doubt(
             "neighbours", "neighbouring rows depend on each other, which could explain the rejection"

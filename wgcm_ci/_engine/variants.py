@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from .._data import Given, Sample
 from .._ladder import climb
@@ -34,11 +35,11 @@ def _with_estimated_weights(sample: Sample, xs: Columns, ys: Columns, zs: Column
     options = sample.options
 
     def on_split(number: int) -> Outcome:
-        auxiliary, main = sample.sorted_by(zs).split(number)
+        auxiliary, main = sample.sorted_by(zs, xs + ys).split(number)
         if min(auxiliary.size, main.size) < _FEWEST_SPLIT_ROWS:
             raise ValueError(
-                f"est_fraction={options.est_fraction} splits the rows into {auxiliary.size} and "
-                f"{main.size}, and each part needs at least {_FEWEST_SPLIT_ROWS}. Move it towards 0.5."
+                f"est_fraction={options.est_fraction} splits the rows into {auxiliary.size} and {main.size}, "
+                f"and each part needs at least {_FEWEST_SPLIT_ROWS}. {_how_to_split(sample)}"
             )
         shared = batch if options.n_splits == 1 else {}  # many splits' bases would not fit in memory
         make_weights = partial(estimated_weights, _given(shared, auxiliary, zs), main, xs=xs, ys=ys)
@@ -55,6 +56,18 @@ def _with_estimated_weights(sample: Sample, xs: Columns, ys: Columns, zs: Column
     doubted = [doubts for _, doubts in answers if doubts]
     median = on_split(int(np.argsort(pvalues, kind="stable")[(len(pvalues) - 1) // 2]))
     return median._replace(pvalue=pvalue, doubts=doubted[0] if 4 * len(doubted) > len(answers) else ())
+
+
+def _how_to_split(sample: Sample) -> str:
+    if (grouping := sample.grouping) is not None and grouping.labels is not None and grouping.by_group:
+        sizes = pd.Series(grouping.labels).value_counts()
+        if 2 * sizes.iloc[0] > sample.size:
+            return (
+                f"A split keeps each group whole, and the group {sizes.index.tolist()[0]!r} has "
+                f"{sizes.iloc[0]:,} of the {sample.size:,} rows. Use the default variant, which needs no "
+                "split, or pass smaller groups."
+            )
+    return "Move it towards 0.5."
 
 
 def _given(batch: Batch, sample: Sample, zs: Columns) -> Given:

@@ -21,6 +21,8 @@ _MISFIT = Doubt(
     "misfit", "the regressions miss structure in Z that X and Y share, which could explain the rejection"
 )
 
+_CHECKED = 0.1  # the largest p-value that is checked for misfit
+
 # In units of T. A bias is bearable if it is slight, or if T would be convincing without it.
 _SLIGHT = 0.4  # takes a level of 0.05 to 0.07
 _CONVINCING = 3.0  # p is 0.003
@@ -51,7 +53,7 @@ def climb(
         i, j, _ = outcome.driver
         rungs = {label: raised.get(label, first) for label in (outcome.x.labels[i], outcome.y.labels[j])}
         rung = min(rungs.values(), key=lambda each: each.height)
-        if outcome.pvalue > NO_REJECTION or rung.exact:
+        if outcome.pvalue > _CHECKED or rung.exact:
             return _standing(tried, too_few_rows(outcome))
         bearable = max(_SLIGHT, min(each.strength for each in tried) - _CONVINCING)
         if suspected_bias(outcome, rung, bearable) <= bearable:

@@ -19,16 +19,16 @@ from scipy.special import ndtri
 
 from .._data import Given
 from .._regression import Rung
+from .._runtime import ANY_ORDER, compiled
 from .._statistic import Outcome
-from .nearest import nearest
+from .nearest import crossed_sums, nearest
 from .neighbours import LARGEST_BLOCK, MOST_JOINT_COLUMNS, orders, pair_orders, without_repeats
 
 _FAN = 4  # the smallest block whose standard error, 1 / sqrt(3), is well below the T of a rejection
 _SIZES = (_FAN, _FAN**2, LARGEST_BLOCK)  # at 64 the standard error is 0.13, and smaller biases are harmless
-_ONES = np.ones(_FAN, dtype=np.complex64)
 
 _FIRST_ALARM = 0.08  # how often good fits raise the alarm where the next rung is cheap
-_ALARM = 0.01  # where it costs trees or a mark
+_ALARM = 0.01  # where it costs a mark
 
 _THIN = 0.035  # leverage: with under 30 rows a function, a fit's errors lie between neighbours
 _ALWAYS_THIN = 150  # rows
@@ -51,21 +51,17 @@ class _Terms(NamedTuple):
 
 def suspected_bias(outcome: Outcome, rung: Rung, bearable: float) -> float:
     """In units of T, after the fits of `rung`. It is made no tighter once it is `bearable`."""
-    if rung.hides_misfit:  # so trees can overturn a rejection, but never clear it
-        return math.inf
     if _is_thin(outcome, rung) and bearable < _UNSEEN:
         return _UNSEEN
-    x, y, weights, (i, j, k) = outcome.x, outcome.y, outcome.weights, outcome.driver
-    assert weights is not None
-    first, second = x.rows[i] * weights.rows[i * len(y.rows) + j if weights.paired else k], y.rows[j]
+    first, second = outcome.factors()
     products = first * second
-    total = float(products.sum())
+    total = float(first @ second)
     scale = math.copysign(math.sqrt(products @ products * max(outcome.inflation, 1)) + 1e-300, total)
     # T's own denominator is centred, so it outgrows the bias's units where the products share one sign.
     stretch = max(outcome.strength * scale / (total or scale), 1)
     enough = bearable / stretch
     bias = _shown(outcome, rung, _Terms(first, second, scale), enough)
-    if bias > enough and (once := without_repeats(outcome.given, x.labels[i][0], y.labels[j][0])) is not None:
+    if bias > enough and (once := without_repeats(outcome.given, *outcome.columns)) is not None:
         bias = _shown(outcome, rung, _Terms(first * once, second * once, scale * once.mean()), enough)
     return bias * stretch
 
@@ -104,17 +100,30 @@ def _shown(outcome: Outcome, rung: Rung, terms: _Terms, bearable: float) -> floa
 def _block_biases(terms: _Terms, lined_up: np.ndarray) -> list[float]:
     """For each size of block that the rows allow, the largest estimate along any order."""
     first, second, scale = terms
-    # As the two parts of a complex number, so that one gather moves both.
-    both = np.zeros(len(first) + 1, dtype=np.complex64)
-    both.real[:-1], both.imag[:-1] = first, second
-    sums, total, biases = both.take(lined_up, mode="clip"), float(first @ second), []
-    for size in _SIZES:
-        if 2 * size >= len(both):
-            break
-        sums = sums.reshape(-1, _FAN) @ _ONES
-        products = (sums.real * sums.imag).reshape(len(lined_up), -1).sum(axis=1).tolist()
-        biases.append(((max(products) if scale > 0 else min(products)) - total) / (scale * (size - 1)))
-    return biases
+    sizes, total = [size for size in _SIZES if 2 * size <= len(first)], float(first @ second)
+    sums = np.zeros((len(_SIZES), len(lined_up)))
+    _sum_blocks(first, second, lined_up, sums)
+    extremes = (sums.max(axis=1) if scale > 0 else sums.min(axis=1)).tolist()
+    return [(each - total) / (scale * (size - 1)) for size, each in zip(sizes, extremes, strict=False)]
+
+
+@compiled(fastmath=ANY_ORDER)
+def _sum_blocks(first: np.ndarray, second: np.ndarray, lined_up: np.ndarray, out: np.ndarray) -> None:
+    """For blocks of 4, 16 and 64 rows along each order, add up the products of the two sums over a block."""
+    for k in range(len(lined_up)):
+        small = medium = large = a16 = b16 = a64 = b64 = 0.0
+        for block in range(lined_up.shape[1] // 4):
+            a4 = b4 = 0.0
+            for step in range(4):
+                row = np.uintp(lined_up[k, 4 * block + step])
+                if row < len(first):
+                    a4, b4 = a4 + first[row], b4 + second[row]
+            small, a16, b16 = small + a4 * b4, a16 + a4, b16 + b4
+            if block & 3 == 3:
+                medium, a64, b64, a16, b16 = medium + a16 * b16, a64 + a16, b64 + b16, 0.0, 0.0
+            if block & 15 == 15:
+                large, a64, b64 = large + a64 * b64, 0.0, 0.0
+        out[0, k], out[1, k], out[2, k] = small, medium, large
 
 
 def _unseen(given: Given) -> float:
@@ -128,10 +137,10 @@ def _from_nearest(outcome: Outcome, terms: _Terms) -> tuple[float, float]:
     """A bound on the bias, and the estimate of it over its standard error."""
     (first, second, scale), leverage = terms, min(outcome.leverages)
     rows, weights, distance = nearest(outcome.given)
-    pairs = weights * (first[:, None] * second[rows] + second[:, None] * first[rows]) / (2 * scale)
+    total, squares = crossed_sums(first, second, rows, weights)
     # A fit hands each row's noise to its neighbours with a minus, which would cancel some of the misfit.
-    bias = float(pairs.sum()) + _SHARED_LEVERAGE * leverage * float(first @ second) / scale
-    error = math.sqrt(2 * float(np.vdot(pairs, pairs))) + 1e-300  # most pairs are there twice
+    bias = (total + _SHARED_LEVERAGE * leverage * float(first @ second)) / scale
+    error = math.sqrt(2 * squares) / abs(scale) + 1e-300  # most pairs are there twice
     # Neighbours share less of a misfit the farther apart they are, and the more functions the law took.
     factor = 1.3 + 4 * distance + 1.5 * leverage * math.sqrt(len(first))
     return factor * (max(bias, 0) + error), bias / error

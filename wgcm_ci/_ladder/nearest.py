@@ -6,8 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data import Given
+from .._runtime import ANY_ORDER, compiled
+from .neighbours import MOST_JOINT_COLUMNS, curve_order
 
 _NEAREST = 6
+_LEAST_REACH = 64  # rows on either side that are compared
+_COMPARISONS = 50_000  # on either side, in a table so small that this reaches further
 _UNRELATED = 2.0  # the mean square of the distance between two random rows, in one standardised column
 
 
@@ -25,17 +29,57 @@ def nearest(given: Given) -> Nearest:
 
 
 def _search(given: Given) -> Nearest:
-    from scipy.spatial import KDTree  # slow to load
-
-    points = np.column_stack(
-        [10.0 * np.asarray(each.codes) if each.is_nominal else each.axis for each in given.variables]
+    """Among the rows around each on a space-filling curve. A k-d tree took five times as long."""
+    order, size = curve_order(given), given.sample.size
+    points = np.array(
+        [10.0 * np.asarray(each.codes) if each.is_nominal else each.axis for each in given.variables],
+        np.float32,
     )
-    # Otherwise all the rows of a tie would choose the same few.
-    points += 1e-6 * np.random.default_rng(0).random(points.shape)
-    count = min(_NEAREST, len(points) - 1)
-    distances, rows = KDTree(points, balanced_tree=False).query(points, range(2, count + 2))
-    squares = distances * distances
-    weights = np.exp(-squares / (2 * np.median(squares[:, 0]) + 1e-8))
-    weights *= len(points) / weights.sum()
-    distance = math.sqrt(np.minimum(squares[:, 0], _UNRELATED).mean())
-    return Nearest(rows.astype(np.int32), weights.astype(np.float32), distance)
+    reach = max(_LEAST_REACH, _COMPARISONS // size) if len(points) <= MOST_JOINT_COLUMNS else size
+    rows = np.zeros((size, min(_NEAREST, size - 1)), np.uint32)
+    squares = np.full(rows.shape, np.inf, np.float32)
+    _compare(points.take(order, axis=1), order, reach, np.empty(size, np.float32), rows, squares)
+    closest = squares[:, 0]
+    weights = np.exp(squares / -(2 * np.partition(closest, size // 2)[size // 2] + np.float32(1e-8)))
+    weights *= size / weights.sum()
+    return Nearest(rows, weights, math.sqrt(np.minimum(closest, _UNRELATED).sum() / size))
+
+
+@compiled(fastmath=ANY_ORDER)
+def _compare(
+    points: np.ndarray, order: np.ndarray, reach: int, work: np.ndarray, rows: np.ndarray, squares: np.ndarray
+) -> None:
+    """Fill in each row's nearest and their squared distances. `points` has Z's columns in `order`."""
+    n, last = len(order), rows.shape[1] - 1
+    for i in range(n):
+        start, stop, own = np.uintp(max(i - reach, 0)), np.uintp(min(i + reach + 1, n)), order[i]
+        for t in range(start, stop):
+            work[t] = 0
+        for j in range(len(points)):
+            centre = points[j, i]
+            for t in range(start, stop):
+                work[t] += (points[j, t] - centre) * (points[j, t] - centre)
+        worst = squares[own, last]
+        for step in range(2, 2 * reach + 2):  # outwards, so that the rows of a tie do not all choose the same
+            other = np.uintp(i + (step >> 1) if step & 1 else i - (step >> 1))
+            if other < stop and work[other] < worst:
+                k = last
+                while k and squares[own, k - 1] > work[other]:
+                    squares[own, k], rows[own, k] = squares[own, k - 1], rows[own, k - 1]
+                    k -= 1
+                squares[own, k], rows[own, k] = work[other], order[other]
+                worst = squares[own, last]
+
+
+@compiled(fastmath=ANY_ORDER)
+def crossed_sums(
+    first: np.ndarray, second: np.ndarray, rows: np.ndarray, weights: np.ndarray
+) -> tuple[float, float]:
+    """The sum and the sum of squares of w (first_i second_j + second_i first_j) / 2, for j nearest to i."""
+    total = squares = 0.0
+    for i in range(len(rows)):
+        for k in range(rows.shape[1]):
+            term = weights[i, k] * (first[i] * second[rows[i, k]] + second[i] * first[rows[i, k]]) / 2
+            total += term
+            squares += term * term
+    return total, squares

@@ -1,4 +1,4 @@
-"""Rows that are close in Z: lined up in orders, which is cheap, or each with its nearest, which is exact."""
+"""Orders of the rows in which those that are close in Z come together."""
 
 import math
 from functools import partial
@@ -12,9 +12,7 @@ from .._statistic import Residuals
 LARGEST_BLOCK = 64
 MOST_JOINT_COLUMNS = 6  # 4 neighbours in 1,000 rows then span (4 / 1000)^(1/6) = 0.4 of each column already
 
-_NEAREST = 2
 _CHANCE_TIE = 0.02  # that two rows agree in X and in Y; dropping such ties costs about this share of a bias
-_UNRELATED = 2.0  # the mean square of the distance between two random rows, in one standardised column
 
 
 def orders(given: Given, x: Residuals, y: Residuals) -> np.ndarray:
@@ -27,6 +25,11 @@ def orders(given: Given, x: Residuals, y: Residuals) -> np.ndarray:
     return np.concatenate([shared, _padded(own)]) if own else shared
 
 
+def curve_order(given: Given) -> np.ndarray:
+    """Along a space-filling curve through all of Z's columns, or as many as the curve can follow."""
+    return given.cached("curve order", lambda: joint_order(given.variables[:MOST_JOINT_COLUMNS]))
+
+
 def pair_orders(given: Given) -> np.ndarray:
     """By each two columns, for a misfit that is fine in those and ignores the others."""
     sample = given.sample
@@ -35,24 +38,6 @@ def pair_orders(given: Given) -> np.ndarray:
         for j, k in combinations(given.zs, 2)
     ]
     return _padded(pairs)
-
-
-def nearest(given: Given) -> tuple[np.ndarray, float]:
-    """The rows nearest to each row, and the root mean square of their distance."""
-
-    def search() -> tuple[np.ndarray, float]:
-        from scipy.spatial import KDTree  # slow to load
-
-        points = np.column_stack(
-            [10.0 * np.asarray(each.codes) if each.is_nominal else each.axis for each in given.variables]
-        )
-        # Otherwise all the rows of a tie would choose the same few.
-        points += 1e-6 * np.random.default_rng(0).random(points.shape)
-        tree = KDTree(points, balanced_tree=False)
-        distances, rows = tree.query(points, range(2, _NEAREST + 2))
-        return rows.T.astype(np.int32), math.sqrt(np.minimum(distances**2, _UNRELATED).mean())
-
-    return given.cached("nearest", search)
 
 
 def without_repeats(given: Given, x: int, y: int) -> np.ndarray | None:
@@ -69,7 +54,7 @@ def without_repeats(given: Given, x: int, y: int) -> np.ndarray | None:
 def _shared_orders(given: Given) -> np.ndarray:
     found = [variable.order for variable in given.variables]
     if 1 < len(found) <= MOST_JOINT_COLUMNS:
-        found.append(given.cached("joint order", lambda: joint_order(given.variables)))
+        found.append(curve_order(given))
     return _padded(found)
 
 

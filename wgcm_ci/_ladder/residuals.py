@@ -15,7 +15,6 @@ from .._statistic import (
     Label,
     Residuals,
     decorrelated,
-    has_many_ties,
     plain_targets,
     stack,
     transforms,
@@ -55,7 +54,7 @@ def _compute(given: Given, j: int, rung: Rung, raised: Raised) -> Residuals:
     sample = given.sample
     variable = sample.variable(j)
     is_extended = sample.options.variant == "extended"
-    if is_extended and variable.kind == "continuous" and not has_many_ties(variable):
+    if is_extended and variable.is_smooth:
         return _transformed(given, j, variable, rung, raised)
     targets, labels, priors, zeros = sample.cached(("targets", j), lambda: _targets(variable, j, is_extended))
     fit = rung.on(given).fit(targets)
@@ -64,11 +63,13 @@ def _compute(given: Given, j: int, rung: Rung, raised: Raised) -> Residuals:
         for k in [labels.index(label)] if label in labels else range(len(labels)):
             refit = partial(higher.on(given).fit, targets[k, None])
             fit = _with_row(fit, k, given.cached((labels[k], higher.name), refit))
-    residuals, squares = fit.residuals, fit.residuals * fit.residuals
-    sums = squares.sum(axis=1)
+    residuals = fit.residuals.astype(precision_of(sample), copy=False)
+    squares = residuals * residuals
+    sums = squares.sum(axis=1, dtype=float)
     if not (alive := sums > zeros).all():
         targets, residuals, squares, sums = targets[alive], residuals[alive], squares[alive], sums[alive]
-    support = np.minimum(sums * sums / (squares[:, None] @ squares[:, :, None])[:, 0, 0], sample.size)
+    fourths = np.einsum("ij,ij->i", squares, squares).astype(float)
+    support = np.minimum(sums * sums / np.maximum(fourths, 1e-300), sample.size)
     is_guarded = sample.options.guarded and (support < sample.size / SPIKY).any()
     return Residuals(
         residuals,

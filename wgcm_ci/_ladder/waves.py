@@ -11,7 +11,7 @@ import numpy as np
 
 from .._data import Sample
 from .._regression import Rung
-from .._statistic import Label, Outcome, Residuals, constant_weight, evaluate, has_many_ties
+from .._statistic import TRANSFORMS, Label, Outcome, Residuals, constant_weight, evaluate
 from .residuals import Raised
 
 _SHARE = 0.02  # of the level
@@ -24,7 +24,7 @@ def with_waves(outcome: Outcome, first: Rung, raised: Raised) -> Outcome:
     """The outcome of the strongest wave if that is the stronger evidence, with a p-value for both."""
     given, sides = outcome.given, (outcome.x, outcome.y)
     sample = given.sample
-    columns = [(side, j) for side in (0, 1) for j in _continuous(sample, sides[side])]
+    columns = [(k, label[0]) for k in (0, 1) for label in sides[k].labels if _is_smooth(sample, label)]
     if not columns or sample.options.variant != "extended" or sample.options.weights:
         return outcome
     outcome = outcome._replace(pvalue=_for_share(outcome.pvalue, 1 - _SHARE))
@@ -56,9 +56,9 @@ def _for_share(pvalue: float, share: float) -> float:
     return 1.0 if pvalue >= 1 else -math.expm1(math.log1p(-pvalue) / share)
 
 
-def _continuous(sample: Sample, side: Residuals) -> list[int]:
-    variables = {j: sample.variable(j) for j, _, _ in side.labels}
-    return [j for j, each in variables.items() if each.kind == "continuous" and not has_many_ties(each)]
+def _is_smooth(sample: Sample, label: Label) -> bool:
+    """Whether it is the leading feature of a continuous column."""
+    return label[1] == TRANSFORMS[0] and sample.variable(label[0]).is_smooth
 
 
 def _peak(sample: Sample, side: int, j: int, other: Residuals) -> tuple[float, int, int, int, int, float]:

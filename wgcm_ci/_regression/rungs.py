@@ -12,7 +12,7 @@ from .adaptive import Pursuit
 from .boosting import boosting
 from .cells import Cells, cell_codes
 from .crossfit import CrossFitted
-from .fit import Fit, Regression
+from .fit import Regression
 from .learners import InSample, Linear, Model, from_estimator, least_squares
 from .smoother import Smoother, suits_smoother
 
@@ -30,8 +30,6 @@ class Rung:
     """Whether it cannot miss any part of the law."""
     searches: bool = False
     """Whether it chooses functions for each target. That is slow, and follows outliers."""
-    hides_misfit: bool = False
-    """Whether it fits enough noise to blind the check of misfit."""
     predictor: Callable[[Given], Model] | None = None
     """The rung as a model that predicts at new rows, if it can."""
 
@@ -43,20 +41,9 @@ def _users(given: Given) -> Regression:
     return CrossFitted(from_estimator(given), given.sample, lambda: _ADAPTIVE.on(given))
 
 
-class _TreesThenSplines:
-    """Trees take the jumps and corners, and splines the slopes that trees leave as stairs."""
-
-    def __init__(self, given: Given) -> None:
-        self._trees, self._splines = _LIGHTGBM.on(given), _ADAPTIVE.on(given)
-
-    def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
-        return self._splines.fit(self._trees.fit(targets).residuals, guide)
-
-
 _MEAN = Rung("mean", Cells, exact=True)
-_CELL_MEANS = Rung("cell means", Cells, height=3, exact=True)
-_TREES = Rung("lightgbm + spline", _TreesThenSplines, height=2, searches=True, hides_misfit=True)
-_ADAPTIVE = Rung("adaptive spline", Pursuit, _TREES, height=1, searches=True)
+_CELL_MEANS = Rung("cell means", Cells, height=2, exact=True)
+_ADAPTIVE = Rung("adaptive spline", Pursuit, height=1, searches=True)
 SPLINE = Rung("spline", Smoother, _ADAPTIVE)
 LINEAR = Rung("linear", Linear, predictor=least_squares)
 _LIGHTGBM = Rung("lightgbm", lambda given: InSample(boosting(given), given.sample.rows), predictor=boosting)
@@ -80,7 +67,7 @@ def first_rung(given: Given) -> Rung:
 
 def next_rung(given: Given, rung: Rung) -> Rung | None:
     """Measurements are rounded. Where that leaves Z few distinct rows, nothing beats their means."""
-    if rung.successor is None:
+    if rung.exact or given.sample.options.regressor_name != "auto":
         return None
     cells = cell_codes(given)
     is_tied = cells is not None and np.sum(np.bincount(cells) == 1) <= _MOST_ALONE * len(cells)

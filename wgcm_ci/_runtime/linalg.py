@@ -1,6 +1,7 @@
 """Products, and Gram-Schmidt by Cholesky factors. Functions are rows, so that each is contiguous."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
@@ -96,9 +97,19 @@ def centred_products(first: np.ndarray, second: np.ndarray, pairs: np.ndarray, p
 
 def centred_rows(rows: np.ndarray, precision: type = np.float64) -> np.ndarray:
     """Each row at unit length and then centred."""
-    pairs = np.zeros((len(rows), 2), np.intp)
-    pairs[:, 0] = np.arange(len(rows))
-    return centred_products(np.ascontiguousarray(rows, float), np.ones((1, rows.shape[1])), pairs, precision)
+    return centred_products(
+        np.ascontiguousarray(rows, float), _one(rows.shape[1]), _each(len(rows)), precision
+    )
+
+
+@lru_cache(maxsize=2)
+def _one(length: int) -> np.ndarray:
+    return np.ones((1, length))
+
+
+@lru_cache(maxsize=256)
+def _each(count: int) -> np.ndarray:
+    return np.column_stack([np.arange(count), np.zeros(count, np.intp)])
 
 
 @compiled(fastmath=ANY_ORDER)

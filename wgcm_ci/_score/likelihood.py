@@ -18,7 +18,7 @@ from .._runtime import compiled
 from .curves import MOST_LEVELS
 from .families import MOST_PAIRED, TIERS, Table, fit
 from .models import Design, add, dot
-from .sketch import Sketch
+from .quick_fits import QuickFits
 
 MOST_PARENTS = 15
 _MOST_KEPT = 96  # functions in a regression
@@ -27,14 +27,14 @@ _PROMISE = 0.75  # share of its price that a group must seem to earn, as the scr
 
 
 class Score:
-    """Scores of families, on a sketch's rows and on `subsamples` parts of them.
+    """Scores of families, on the rows of `quick_fits` and on `subsamples` parts of them.
 
     `candidates[y, x]` says whether x may be proposed as a parent of y.
     """
 
-    def __init__(self, sketch: Sketch, candidates: np.ndarray, subsamples: int) -> None:
-        terms = [sketch.terms(j) for j in range(len(sketch))]
-        rows, bounds = sketch.blocks(_BLOCKS)
+    def __init__(self, quick_fits: QuickFits, candidates: np.ndarray, subsamples: int) -> None:
+        terms = [quick_fits.terms(j) for j in range(len(quick_fits))]
+        rows, bounds = quick_fits.blocks(_BLOCKS)
         own = np.concatenate([each.rows for each in terms])[:, rows].astype(np.float32, order="C")
         room = MOST_PARENTS * MOST_LEVELS + math.comb(MOST_PAIRED, 2)
         double = own.astype(float)
@@ -63,7 +63,7 @@ class Score:
             stacked([each.codes for each in terms], 0, np.uint8),
             np.array([each.levels for each in terms]),
             stacked([each.present for each in terms], 1, np.float32),
-            sketch.copies(),
+            quick_fits.copies(),
             np.array(candidates, dtype=bool, order="C"),
             bounds,
             _members(len(bounds) - 1, subsamples),

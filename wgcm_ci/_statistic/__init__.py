@@ -16,7 +16,6 @@ from .features import (
     Label,
     Residuals,
     decorrelated,
-    has_many_ties,
     plain_targets,
     stack,
     transforms,

@@ -4,22 +4,20 @@ The paper's variants take the variable itself, or its indicators. "extended" add
 if X is independent of Y given Z, then so is any function of (X, Z) of any function of (Y, Z).
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from .._data import Variable, indicators, squash
-from .._runtime import inner, whitener
+from .._runtime import ANY_ORDER, compiled, inner, whitener
 
 _MOST_INDICATORS = 64
-_MANY_TIES = 0.15  # share of the rows
-_SPIKE = 1.5  # times as many rows as the next commonest value has
 
 SPIKY = 6.0  # kurtosis from which a few rows carry a feature
 TRANSFORMS = ("{}", "the spread of {}", "the skew of {}")
 TRANSFORM_PRIORS = np.array([0.8, 0.16, 0.04])
 _TREND_PRIOR = 0.6
-_KNEES = np.array([[9.0], [2.0]])  # those of _soft_clip and squash
 
 Label = tuple[int, str, int]
 """A column, a template for the feature's name, and a row that has the level meant (or -1)."""
@@ -70,19 +68,6 @@ def stack(parts: list[Residuals]) -> Residuals:
     )
 
 
-def has_many_ties(variable: Variable) -> bool:
-    """At a point mass the residual is a function of Z, and its transforms would be hard to regress.
-
-    A point mass is a floor, a ceiling or a spike. The commonest value of a rounded measurement is none.
-    """
-    if not len(variable.masses):
-        return False
-    shares = [float(np.mean(variable.values == mass)) for mass in variable.masses]
-    ends = variable.values[variable.order[[0, -1]]]
-    is_spike = shares[0] > _SPIKE * sum(shares[1:])
-    return shares[0] > _MANY_TIES and (is_spike or any(mass in ends for mass in variable.masses))
-
-
 def plain_targets(
     variable: Variable, j: int, is_extended: bool
 ) -> tuple[np.ndarray, list[Label], np.ndarray]:
@@ -113,12 +98,19 @@ def transforms(residual: np.ndarray) -> np.ndarray:
     """The residual softly clipped, and the square and the cube of it squashed."""
     sizes = np.abs(residual).astype(np.float32)  # partitioned twice as fast
     sizes.partition(upper := int(0.68 * len(sizes)))
-    scaled = residual * (1 / max(float(sizes[upper]), 0.02 * float(sizes.sum()) / len(sizes)))
-    rows = np.empty((3, len(scaled)))
-    np.divide(scaled, np.sqrt(scaled * scaled + _KNEES), out=rows[::2])
-    np.multiply(rows[2], rows[2], out=rows[1])
-    rows[2] *= rows[1]
+    rows = np.empty((3, len(residual)))
+    _transform(residual, max(float(sizes[upper]), 0.02 * float(sizes.sum()) / len(sizes)), rows)
     return rows
+
+
+@compiled(fastmath=ANY_ORDER)
+def _transform(residual: np.ndarray, scale: float, out: np.ndarray) -> None:
+    """The knees, 9 and 2, are those of `_soft_clip` and `squash`."""
+    for i in range(len(residual)):
+        value = residual[i] / scale
+        squashed = value / math.sqrt(value * value + 2)
+        out[0, i] = value / math.sqrt(value * value + 9)
+        out[1, i], out[2, i] = squashed * squashed, squashed * squashed * squashed
 
 
 def decorrelated(features: np.ndarray) -> np.ndarray:

@@ -47,6 +47,18 @@ class Outcome(NamedTuple):
         return self.x.leverage[self.driver[0]], self.y.leverage[self.driver[1]]
 
     @property
+    def columns(self) -> tuple[int, int]:
+        """Of the driver's two features."""
+        return self.x.labels[self.driver[0]][0], self.y.labels[self.driver[1]][0]
+
+    def factors(self) -> tuple[np.ndarray, np.ndarray]:
+        """The driver's weighted feature of X and its feature of Y, whose products T adds up."""
+        assert self.weights is not None
+        i, j, k = self.driver
+        weight = self.weights.rows[i * len(self.y.rows) + j if self.weights.paired else k]
+        return np.multiply(self.x.rows[i], weight, dtype=float), self.y.rows[j].astype(float, copy=False)
+
+    @property
     def determined(self) -> tuple[int, ...]:
         return self.x.determined + self.y.determined
 

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from .._runtime import ANY_ORDER, compiled
+from .._runtime import ANY_ORDER, compiled, inner
 from .features import Residuals
 from .weights import Weights
 
@@ -65,10 +65,11 @@ def guard_factors(x: Residuals, y: Residuals) -> np.ndarray:
     factors = 1 - np.minimum.outer(x.leverage, y.leverage)
     if x.variances is not None or y.variances is not None:
         x_squares, y_squares = x.rows * x.rows, y.rows * y.rows
-        implied = (x_squares if x.variances is None else x.variances) @ (
-            y_squares if y.variances is None else y.variances
-        ).T
-        factors *= np.minimum(x_squares @ y_squares.T / (implied + 1e-300), 1)
+        implied = inner(
+            x_squares if x.variances is None else x.variances,
+            y_squares if y.variances is None else y.variances,
+        )
+        factors *= np.minimum(inner(x_squares, y_squares) / (implied + 1e-300), 1)
     return np.sqrt(factors)
 
 

@@ -27,8 +27,6 @@ class Weights(NamedTuple):
     rows: np.ndarray
     """A row for each weight function."""
     priors: np.ndarray
-    squares: np.ndarray | None = None
-    """Of `rows`, unless all are 1."""
     columns: tuple[int, ...] = ()
     """The column of each weight after the first, unless they are the user's or estimated."""
     cuts: tuple[int, ...] = ()
@@ -100,7 +98,7 @@ def _build(given: Given) -> Weights:
     priors = np.append(priors, [_PRODUCTS_PRIOR / len(products) for _ in products])
     priors[0] = 1 - priors.sum()
     columns, cuts = sum((part.columns for part in parts), ()), sum((part.cuts for part in parts), ())
-    return Weights(rows, priors, rows * rows if _TREND in cuts else None, columns, cuts, products=products)
+    return Weights(rows, priors, columns, cuts, products=products)
 
 
 def _column_weights(sample: Sample, j: int) -> Weights:
@@ -115,7 +113,7 @@ def _column_weights(sample: Sample, j: int) -> Weights:
         rows = np.concatenate([rows, (trend - trend.mean())[None]])
         priors = np.append(priors * (1 - _TREND_PRIOR), _TREND_PRIOR)
         cuts.append(_TREND)
-    return Weights(rows.astype(precision_of(sample)), priors, None, (j,) * len(cuts), tuple(cuts))
+    return Weights(rows.astype(precision_of(sample)), priors, (j,) * len(cuts), tuple(cuts))
 
 
 def _quantile_rows(variable: Variable, count: int) -> list[int]:
@@ -148,4 +146,4 @@ def _users_weights(given: Given) -> Weights:
             raise ValueError(f"weights[{k}] is zero on every row, so it tests nothing. Drop it.")
         rows.append(np.broadcast_to(row.ravel() / np.abs(row).max(), sample.size))
     matrix = np.array(rows)
-    return Weights(matrix, np.full(len(rows), 1 / len(rows)), matrix * matrix)
+    return Weights(matrix, np.full(len(rows), 1 / len(rows)))

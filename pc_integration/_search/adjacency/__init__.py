@@ -2,7 +2,7 @@
 
 from .absences import review_absences
 from .causal_order import Parents
-from .confounded import separate_confounded
+from .confounded import Judge, separate_confounded
 from .local import find_neighbours
 from .possible_dsep import prune_by_possible_dsep
 from .scored import decide_proposal, drop_needless_parents, propose, verdicts_of

@@ -14,21 +14,22 @@ from ..._asking import Evidence, Given, Pair, ordered
 from .stable import subsets
 
 _STRONG = 1e-6  # a p-value given nothing that chance gives to one pair in a table of 1,400 columns
-_MOST_SETS = 64  # that are tried in place of one that was blind
+_MOST_SETS = 64  # that are considered in place of one that left nothing to test
+_MOST_TESTED = 4  # of those
 
 
 def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -> list[Given]:
     """Review the pairs at these nodes. Returns each group of stand-ins, after the node that it hides from."""
-    sight, findings = evidence.sight, evidence.findings
+    power, findings = evidence.power, evidence.findings
     pairs = [pair for pair in findings if pair[0] in ends or pair[1] in ends]
     dependent = sorted(
-        (pair for pair in pairs if sight.marginal[pair] <= evidence.level), key=sight.marginal.__getitem__
+        (pair for pair in pairs if power.marginal[pair] <= evidence.level), key=power.marginal.__getitem__
     )
     groups: dict[Given, None] = {}
     for pair in dependent:
         given = evidence.separating_set(*pair)
         if given and _hidden_ends(evidence, pair, given):
-            evidence.replace_separator(pair, _sighted_sets(evidence, pair, max_depth, ends))
+            evidence.replace_separator(pair, _informative_sets(evidence, pair, max_depth, ends))
     for pair in dependent:
         finding = findings[pair]
         if finding.pvalue < _STRONG or not (hidden := _hidden_ends(evidence, pair, finding.given)):
@@ -36,7 +37,7 @@ def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -
         x, y, stand_ins = hidden[0]
         groups[y, *sorted([x, *stand_ins])] = None
         if evidence.separating_set(x, y) is not None:
-            why = f"{sight.names(stand_ins)} left almost nothing of {sight.names((x,))} to test"
+            why = f"{power.names(stand_ins)} left almost nothing of {power.names((x,))} to test"
             finding.doubt(Doubt("stand-ins", why), finding.given)
             if not any(_tied_to(evidence, y).intersection(stand_ins) for _, y, stand_ins in hidden):
                 evidence.restore(pair)
@@ -46,7 +47,7 @@ def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -
 
 def _doubt_the_rest(evidence: Evidence, pairs: list[Pair], tied: dict[int, set[int]]) -> None:
     for x, y in pairs:
-        finding, marginal = evidence.findings[x, y], evidence.sight.marginal[x, y]
+        finding, marginal = evidence.findings[x, y], evidence.power.marginal[x, y]
         if finding.doubts or evidence.separating_set(x, y) is None:
             continue
         is_explained = x in tied.get(y, {x}) and y in tied.get(x, {y})
@@ -54,21 +55,24 @@ def _doubt_the_rest(evidence: Evidence, pairs: list[Pair], tied: dict[int, set[i
             strength = f"p = {max(marginal, 1e-300):.0e} given nothing"
             why = f"the two are strongly dependent ({strength}), and no edges tie that set to both of them"
             finding.doubt(Doubt("unexplained", why), finding.given)
-        elif doubt := evidence.sight.lacks_power((x, y), finding.given):
+        elif doubt := evidence.power.lacks_power((x, y), finding.given):
             finding.doubt(doubt, finding.given)
 
 
 def _hidden_ends(evidence: Evidence, pair: Pair, given: Given) -> list[tuple[int, int, Given]]:
     """Each x that the set all but determines, with the other end and the members that do it."""
-    found = [(x, y, evidence.sight.stand_ins(x, y, given)) for x, y in (pair, pair[::-1])]
+    found = [(x, y, evidence.power.stand_ins(x, y, given)) for x, y in (pair, pair[::-1])]
     return [entry for entry in found if entry[2]]
 
 
-def _sighted_sets(evidence: Evidence, pair: Pair, max_depth: int, ends: Collection[int]) -> Iterator[Given]:
+def _informative_sets(
+    evidence: Evidence, pair: Pair, max_depth: int, ends: Collection[int]
+) -> Iterator[Given]:
     pools = [evidence.neighbours[node] for node in pair if node in ends]
     ranking = sorted(set().union(*pools), key=lambda z: (evidence.closeness(*pair, z), z))
     sets = chain.from_iterable(subsets(pools, ranking, size) for size in range(1, min(max_depth, 3) + 1))
-    return (given for given in islice(sets, _MOST_SETS) if not _hidden_ends(evidence, pair, given))
+    informative = (given for given in islice(sets, _MOST_SETS) if not _hidden_ends(evidence, pair, given))
+    return islice(informative, _MOST_TESTED)
 
 
 def _tied_to(evidence: Evidence, y: int) -> set[int]:

@@ -1,4 +1,4 @@
-"""The edges that a DAG needs only because a cause is hidden, as in GFCI (Ogarrio, Spirtes and Ramsey, 2016).
+"""What a hidden cause changes in the score's DAG, as in GFCI (Ogarrio, Spirtes and Ramsey, 2016).
 
 A DAG cannot say x --> c <-> y. To fit it, the score makes both x and c parents of y, since holding the
 collider c fixed joins x and y. So such an extra edge closes a triangle, and a subset of y's other parents
@@ -9,24 +9,112 @@ earlier nodes, which holds D-SEP.
 from itertools import chain, combinations, islice
 
 from ..._asking import Evidence, Given, Pair, ordered
+from ..._orientation import Triple, Verdicts
 from .causal_order import Parents
 
 _MOST_SETS = 64  # all the subsets of six other parents
 
+# An edge falls only to a test that could have seen it, were it a direct cause.
+_EXPECTED = 4.0  # the z-score that such a cause would have had
+_LEFT = 0.5  # the share of either end's variance that the set must leave, lest near copies cancel
+_APART = 0.05  # a p-value that shows independence, whatever the corrected level
+_JOINED = 0.01  # a p-value by which a collider shows that it joins its causes
+_DEPENDENT = 0.001  # a p-value by which leaving out a node shows that it is no collider
+
+# Shares of the subsamples, whose scores must agree before a mark is drawn.
+_FOR_A_COLLIDER = 0.25
+_FOR_A_TAIL = 0.75
+
 
 def separate_confounded(evidence: Evidence, parents: Parents, max_depth: int) -> None:
-    standing, wanted = set(evidence.standing()), {}
+    """Remove the edges in triangles that a smaller set separates, where that test could have seen them."""
+    standing, full, smaller = set(evidence.standing()), {}, {}
     for y in parents:
         for x in parents[y]:
             others = [z for z in parents[y] if z != x]
             tied = {z for z in others if z in parents[x] or x in parents[z]}
             if tied and ordered(x, y) in standing:
+                full[x, y] = tuple(others[:max_depth])
                 others.sort(key=lambda z: z not in tied)
                 left_out = chain.from_iterable(combinations(others, k) for k in range(1, len(others) + 1))
                 sets = (tuple(sorted({*others} - {*out})) for out in left_out if tied.intersection(out))
-                wanted[ordered(x, y)] = list(islice((s for s in sets if len(s) <= max_depth), _MOST_SETS))
+                smaller[x, y] = list(islice((s for s in sets if len(s) <= max_depth), _MOST_SETS))
+    seen = evidence.measure({ordered(*arc): [given] for arc, given in full.items()}, "hidden causes")
+    wanted = {}
+    for arc, given in full.items():
+        (pvalue,) = seen[ordered(*arc)].values()
+        if evidence.power.least_left(arc, given) >= _LEFT:
+            wanted[ordered(*arc)] = [
+                s for s in smaller[arc] if evidence.power.expected(arc, pvalue, given, s) > _EXPECTED
+            ]
     best: dict[Pair, Given] = {}
-    for pair, found in evidence.separators(wanted, "hidden causes").items():
-        if max(found.values(), default=0) > evidence.alpha:
+    for pair, found in evidence.measure(wanted, "hidden causes").items():
+        if max(found.values(), default=0) > _APART:
             best[pair] = max(found, key=found.__getitem__)
     evidence.try_once(best, "hidden causes")
+
+
+class Judge:
+    """Says whether a node is a collider between two separated nodes, where the evidence is clear.
+
+    The score's colliders hold with hidden causes too. Its other verdicts may not, since a DAG must leave out
+    one of the arrowheads of `<->`. So a test may overrule those.
+    """
+
+    def __init__(self, evidence: Evidence, proposal: Parents, subsamples: list[Parents], depth: int) -> None:
+        self._evidence, self._proposal, self._subsamples, self._depth = evidence, proposal, subsamples, depth
+        self._rank = {y: position for position, y in enumerate(proposal)}
+
+    def verdicts(self, scored: Verdicts) -> Verdicts:
+        evidence, verdicts = self._evidence, Verdicts({}, {})
+        triples = [
+            (x, z, y)
+            for z, neighbours in enumerate(evidence.neighbours)
+            for x, y in combinations(sorted(neighbours), 2)
+            if evidence.separating_set(x, y) is not None
+        ]
+        for triple, lead in self._leads(triples).items():
+            collides, passes = self._support(*triple)
+            if triple in scored.colliders:
+                if lead > 0 or collides >= _FOR_A_COLLIDER:
+                    verdicts.colliders[triple] = scored.colliders[triple]
+            elif lead > 0:
+                verdicts.colliders[triple] = lead
+            elif lead < 0 and passes >= _FOR_A_TAIL:
+                verdicts.noncolliders[triple] = -lead
+        return verdicts
+
+    def collides(self, x: int, z: int, y: int) -> bool | None:
+        (lead,) = self._leads([(min(x, y), z, max(x, y))]).values()
+        return lead > 0 if lead else None
+
+    def _support(self, x: int, z: int, y: int) -> tuple[float, float]:
+        """The shares of the subsamples in which z is a collider between x and y, and in which it is none."""
+        dags = [dag for dag in self._subsamples if all(v in dag[z] or z in dag[v] for v in (x, y))]
+        colliders = sum(x in dag[z] and y in dag[z] for dag in dags)
+        return colliders / len(self._subsamples), (len(dags) - colliders) / len(self._subsamples)
+
+    def _leads(self, triples: list[Triple]) -> dict[Triple, float]:
+        """The p-value of each pair's set without z, less that with z; 0 unless one of them clearly rejects."""
+        evidence, sets, wanted = self._evidence, {}, {}
+        for x, z, y in triples:
+            found, parents = (
+                evidence.findings[x, y].given,
+                self._proposal[max(x, y, key=self._rank.__getitem__)],
+            )
+            without, other = ([v for v in each if v not in (x, y, z)] for each in (found, parents))
+            sets[x, z, y] = [
+                tuple(sorted(each[: self._depth])) for each in (without, [z, *without], [z, *other])
+            ]
+            wanted.setdefault((x, y), []).extend(sets[x, z, y])
+        pvalues = evidence.measure(
+            {pair: [*dict.fromkeys(each)] for pair, each in wanted.items()}, "colliders"
+        )
+        leads = {}
+        for (x, z, y), (without, within, other) in sets.items():
+            outside, inside, second = (pvalues[x, y][each] for each in (without, within, other))
+            is_loose = not without or evidence.power.least_left((x, y), within) >= _LEFT
+            collides = outside > _APART and max(inside, second) < _JOINED and is_loose
+            passes = inside > evidence.level and outside < _DEPENDENT
+            leads[x, z, y] = outside - inside if collides or passes else 0.0
+        return leads

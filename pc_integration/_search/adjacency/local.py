@@ -16,7 +16,7 @@ def find_neighbours(evidence: Evidence, target: int, max_depth: int) -> None:
         _thin_out(evidence, node, max_depth, target)
     # Among hundreds of columns, chance alone leaves a few weak edges.
     related: list[list[int]] = [[] for _ in evidence.neighbours]
-    for (x, y), pvalue in evidence.sight.marginal.items():
+    for (x, y), pvalue in evidence.power.marginal.items():
         if pvalue <= evidence.alpha:
             related[x].append(y)
             related[y].append(x)

@@ -11,7 +11,7 @@ from itertools import combinations, product
 import networkx as nx
 import numpy as np
 
-from wgcm_ci._border import Score, Sketch
+from wgcm_ci._border import QuickFits, Score
 
 from ..._asking import Evidence, Given, Pair, ordered
 from ..._orientation import BY_SCORE, Verdicts
@@ -19,24 +19,25 @@ from .causal_order import SUBSAMPLES, OrderSearch, Parents
 from .stable import separate_by_neighbours, separate_weak_edges
 
 _DEEPEST = 3  # for PC's sets; the parents stand in for larger ones
+_MOST_SETS = 4  # of each size, the likeliest
 
 
 def propose(
-    evidence: Evidence, sketch: Sketch, forbids: Callable[[int, int], bool], precedence: nx.DiGraph
+    evidence: Evidence, quick_fits: QuickFits, forbids: Callable[[int, int], bool], precedence: nx.DiGraph
 ) -> tuple[Parents, list[Parents]]:
     """The score's DAG among the standing pairs, on all the rows and on each subsample.
 
-    The sketch's columns beyond the nodes are those that every test holds fixed, such as a trend. Any node may
+    The columns of `quick_fits` beyond the nodes are those that every test holds fixed, such as a trend. Any node may
     take them as parents, and they are left out of the result.
     """
     count = len(evidence.neighbours)
-    candidates = np.zeros((len(sketch), len(sketch)), bool)
+    candidates = np.zeros((len(quick_fits), len(quick_fits)), bool)
     for y in set(range(count)) - evidence.past:
         # A pair that may have no edge stays a candidate, lest other edges be bent to explain its dependence.
         candidates[y, [x for x in evidence.neighbours[y] if not forbids(x, y) or forbids(y, x)]] = True
         candidates[y, count:] = True
-    precedence = nx.compose(precedence, nx.DiGraph(product(range(count, len(sketch)), range(count))))
-    best, parts = OrderSearch(Score(sketch, candidates, SUBSAMPLES), precedence).run(evidence.progress)
+    precedence = nx.compose(precedence, nx.DiGraph(product(range(count, len(quick_fits)), range(count))))
+    best, parts = OrderSearch(Score(quick_fits, candidates, SUBSAMPLES), precedence).run(evidence.progress)
     best, *parts = (
         {y: tuple(x for x in dag[y] if x < count) for y in dag if y < count} for dag in (best, *parts)
     )
@@ -52,7 +53,7 @@ def decide_proposal(evidence: Evidence, parents: Parents, max_depth: int) -> Par
         ordered(x, y)
         for y in parents
         for x in parents[y]
-        if not evidence.sight.lacks_rows((x, y), parents[y])
+        if not evidence.power.lacks_rows((x, y), parents[y])
     }
 
     def others() -> list[Pair]:
@@ -66,7 +67,7 @@ def decide_proposal(evidence: Evidence, parents: Parents, max_depth: int) -> Par
         {pair: other_parents(*sorted(pair, key=rank.__getitem__)) for pair in others()}, "parents"
     )
     evidence.correct()
-    separate_by_neighbours(evidence, others, min(max_depth, _DEEPEST))
+    separate_by_neighbours(evidence, others, min(max_depth, _DEEPEST), most=_MOST_SETS)
     separate_weak_edges(evidence, others(), related, max_depth)
 
     def earlier() -> Parents:
@@ -82,24 +83,27 @@ def drop_needless_parents(evidence: Evidence, parents: Parents, max_depth: int, 
 
     A node loses one parent at a time, since two that stand in for each other each look needless.
     """
-    before, standing = len(evidence.edges()), set(evidence.standing())
-    tests = {
-        y: {
-            pair: tuple(z for z in parents[y] if z != x)[:max_depth]
-            for x in parents[y]
-            if (pair := ordered(x, y)) in standing and pair not in evidence.restored
+    before, suspects = len(evidence.edges()), set(evidence.standing()) - evidence.restored
+    while suspects:
+        tests = {
+            y: {
+                pair: tuple(z for z in parents[y] if z != x and z in evidence.neighbours[y])[:max_depth]
+                for x in parents[y]
+                if (pair := ordered(x, y)) in suspects
+            }
+            for y in parents
         }
-        for y in parents
-    }
-    pvalues = evidence.preview({pair: given for sets in tests.values() for pair, given in sets.items()})
-    deciding: dict[Pair, Given] = {}
-    for sets in tests.values():
-        if needless := [pair for pair in sets if pair in pvalues]:
-            weakest = max(needless, key=lambda pair: (pair not in favoured, pvalues[pair]))
-            deciding[weakest] = sets[weakest]
-        else:
-            deciding |= sets
-    evidence.try_once(deciding, "other parents")
+        pvalues = evidence.preview({pair: given for sets in tests.values() for pair, given in sets.items()})
+        deciding: dict[Pair, Given] = {}
+        for sets in tests.values():
+            if needless := [pair for pair in sets if pair in pvalues]:
+                weakest = max(needless, key=lambda pair: (pair not in favoured, pvalues[pair]))
+                deciding[weakest] = sets[weakest]
+            else:
+                deciding |= sets
+        evidence.try_once(deciding, "other parents")
+        # The parents that were needed wait for the next call, since they seldom become needless.
+        suspects = pvalues.keys() - deciding.keys()
     evidence.correct()
     return len(evidence.edges()) < before
 

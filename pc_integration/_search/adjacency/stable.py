@@ -6,7 +6,7 @@ start of the depth, so the skeleton does not depend on the order of the tests.
 
 import heapq
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations, groupby
+from itertools import combinations, groupby, islice
 from math import comb
 
 from ..._asking import Candidates, Evidence, Given, Pair
@@ -19,9 +19,16 @@ def separate_marginally(evidence: Evidence, pairs: list[Pair]) -> None:
 
 
 def separate_by_neighbours(
-    evidence: Evidence, pairs: Callable[[], list[Pair]], max_depth: int, side: int | None = None
+    evidence: Evidence,
+    pairs: Callable[[], list[Pair]],
+    max_depth: int,
+    side: int | None = None,
+    most: int | None = None,
 ) -> None:
-    """Test the standing `pairs` at each depth from 1. With a `side`, try only that node's neighbours."""
+    """Test the standing `pairs` at each depth from 1.
+
+    With a `side`, try only that node's neighbours. With `most`, try only so many sets at each depth.
+    """
     past = evidence.past
     for depth in range(1, max_depth + 1):
         candidates = {}
@@ -34,7 +41,8 @@ def separate_by_neighbours(
                 # First the members of the best set so far, then nodes tied closely to both ends.
                 best = evidence.findings[x, y].given
                 ranking = sorted(ours | theirs, key=lambda z: (z not in best, evidence.closeness(x, y, z), z))
-                candidates[x, y] = Candidates(subsets([ours, theirs], ranking, depth), total)
+                sets = islice(subsets([ours, theirs], ranking, depth), most)
+                candidates[x, y] = Candidates(sets, min(total, most or total))
         if not candidates:
             return
         evidence.separate(candidates, f"depth {depth}")

@@ -5,16 +5,16 @@ import pandas as pd
 import pytest
 
 from benchmarks.gaps import GAPS, TRUE_EDGES, with_gaps
-from pc_integration._asking import make_subject
+from pc_integration._asking import make_dataset
 from pc_integration._search.gaps import gap_doubts
 
 pytestmark = pytest.mark.filterwarnings("ignore:Missing values")
 
 
 def marked(table, edges=(*TRUE_EDGES, ("x", "y")), **options):
-    subject = make_subject(table, "wgcm", None, options)
-    labels = [subject.labels[j] for j in subject.columns]
-    doubts = gap_doubts(subject, [tuple(map(labels.index, edge)) for edge in edges])
+    dataset = make_dataset(table, "wgcm", None, options)
+    labels = [dataset.labels[j] for j in dataset.columns]
+    doubts = gap_doubts(dataset, [tuple(map(labels.index, edge)) for edge in edges])
     return {frozenset(labels[node] for node in pair): doubt.detail for pair, doubt in doubts.items()}
 
 
@@ -55,7 +55,7 @@ def test_a_category_may_decide_the_gaps_and_no_order_matters():
 
 
 def test_a_complete_table_costs_no_test():
-    subject = make_subject(np.random.default_rng(0).normal(size=(100, 3)), "wgcm", None, {})
+    dataset = make_dataset(np.random.default_rng(0).normal(size=(100, 3)), "wgcm", None, {})
     with pytest.MonkeyPatch.context() as patch:
-        patch.delattr(type(subject.test), "answers")
-        assert gap_doubts(subject, [(0, 1), (1, 2), (0, 2)]) == {}
+        patch.delattr(type(dataset.test), "answers")
+        assert gap_doubts(dataset, [(0, 1), (1, 2), (0, 2)]) == {}

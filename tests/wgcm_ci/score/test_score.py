@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from wgcm_ci._score import Score, Sketch
+from wgcm_ci._score import QuickFits, Score
 
 ROWS = 1000
 EDGE = 1.5 * np.log(ROWS) / 2
@@ -10,7 +10,7 @@ EDGE = 1.5 * np.log(ROWS) / 2
 
 def score_of(*columns):
     return Score(
-        Sketch.of_frame(pd.DataFrame(dict(enumerate(columns)))), [range(1, len(columns))] * len(columns)
+        QuickFits.of_frame(pd.DataFrame(dict(enumerate(columns)))), [range(1, len(columns))] * len(columns)
     )
 
 
@@ -49,6 +49,8 @@ def test_a_cause_is_proposed_and_noise_is_not_worth_its_price(rng, law, missing)
 
 def test_the_share_left_and_the_complete_rows(rng):
     x, e = rng.normal(size=(2, ROWS))
-    sketch = Sketch.of_frame(pd.DataFrame({"x": np.where(np.arange(ROWS) < 400, np.nan, x), "y": x + e / 3}))
-    assert sketch.share_left(1, (0,)) == pytest.approx(0.1, abs=0.02)
-    assert (sketch.complete_rows([1]), sketch.complete_rows([0, 1])) == (1000, 600)
+    quick_fits = QuickFits.of_frame(
+        pd.DataFrame({"x": np.where(np.arange(ROWS) < 400, np.nan, x), "y": x + e / 3})
+    )
+    assert quick_fits.share_left(1, (0,)) == pytest.approx(0.1, abs=0.02)
+    assert (quick_fits.complete_rows([1]), quick_fits.complete_rows([0, 1])) == (1000, 600)

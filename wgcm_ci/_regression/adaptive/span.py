@@ -22,6 +22,7 @@ _STRONG = 5.0  # the F ratio of a tier that brings the next tier with it
 _MUCH_FREEDOM = 1000  # from here on, the noise variance counts as known
 
 _MOST_FUNCTIONS = 600
+_FUNCTIONS_A_ROOT = 6  # of the rows; a law that needs more leaves a bias that gets the test marked anyway
 _MOST_ELEMENTS = 30_000_000
 _FUNCTIONS_AT_ANY_SIZE = 120
 
@@ -51,7 +52,8 @@ class Span:
         self.length = len(target)
         self.absorbed = 1 if cells is None else int(cells.max()) + 1
         affordable = max(_FUNCTIONS_AT_ANY_SIZE, _MOST_ELEMENTS // self.length)
-        most = min((self.length - self.absorbed) // 2, _MOST_FUNCTIONS, affordable)
+        useful = round(_FUNCTIONS_A_ROOT * math.sqrt(self.length))
+        most = min((self.length - self.absorbed) // 2, _MOST_FUNCTIONS, affordable, useful)
         self._rows: np.ndarray = np.empty((most, self.length), precision)
         self._matrix = np.empty((most, most))
         self.coefficients = np.zeros(most)
@@ -149,10 +151,11 @@ class Span:
             if not (tiers := fewer):
                 return 0
             step, change = self._step(coordinates[new[: sizes[tiers - 1]]])
-        self.size = len(step)
+        residual = self.residual - change
+        if (left := float(residual @ residual)) > self.left - energy[ends[tiers - 1] - 1] / 2:
+            return 0  # rounding errors made up the gain, as they can for functions that are nearly in the span
+        self.size, self.residual, self.left = len(step), residual, left
         self.coefficients[: self.size] += step
-        self.residual = self.residual - change
-        self.left = float(self.residual @ self.residual)
         return tiers
 
     def _step(self, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -10,12 +10,12 @@ import math
 import numpy as np
 
 from ..._data import Column, Grouping, Sample
+from ..._runtime import ANY_ORDER, compiled
 from .spectrum import make_spectrum
 
 _BLOCKS = 5
 _BLOCKS_IF_SORTED = 21
 _LAGS = 4
-_FOUR = np.ones(4, dtype=np.float32)
 _SHORTEST_BLOCK = 25
 _LEAST_CORRELATION = 0.05
 _STANDARD_ERRORS = 2.5  # both sides must reach them, so chance passes once in thousands
@@ -67,17 +67,25 @@ def are_alike(sample: Sample, first: np.ndarray, second: np.ndarray, tested: tup
     return bool(is_lasting or (np.abs(nearest).min() > bar and nearest.prod() > 0))
 
 
-def most_serial_effect(first: np.ndarray, second: np.ndarray) -> float:
-    """A cheap ceiling on `serial_effect`, from sums of blocks of 4, 16, 64... rows.
+@compiled(fastmath=ANY_ORDER)
+def most_serial_effect(first: np.ndarray, second: np.ndarray, order: np.ndarray) -> float:
+    """A cheap ceiling on `serial_effect` of the rows in `order`, from sums of blocks of 4, 16, 64... rows.
 
     If sums of m rows keep the shares a and b of the two variances, the slowest m-th of the frequencies adds
     about a b m to the effect.
     """
-    sums, effect, size = np.array([first, second]), 1.0, 1
-    totals = float(first @ first) * float(second @ second) + 1e-300
-    while sums.shape[1] >= 8:
-        sums, size = sums[:, : sums.shape[1] // 4 * 4].reshape(2, -1, 4) @ _FOUR, 4 * size
-        effect += float(sums[0] @ sums[0]) * float(sums[1] @ sums[1]) / (size * totals)
+    sums, count, size, effect, whole = np.empty((2, len(order))), len(order), 1, 1.0, 0.0
+    while count >= 2:
+        a = b = 0.0
+        for i in range(count):
+            if size == 1:
+                sums[0, i], sums[1, i] = first[np.uintp(order[i])], second[np.uintp(order[i])]
+            else:
+                sums[0, i] = sums[0, 4 * i] + sums[0, 4 * i + 1] + sums[0, 4 * i + 2] + sums[0, 4 * i + 3]
+                sums[1, i] = sums[1, 4 * i] + sums[1, 4 * i + 1] + sums[1, 4 * i + 2] + sums[1, 4 * i + 3]
+            a, b = a + sums[0, i] * sums[0, i], b + sums[1, i] * sums[1, i]
+        effect += a * b / (size * whole) if size > 1 else 0.0
+        count, size, whole = count // 4, 4 * size, whole if size > 1 else a * b + 1e-300
     return 2 * effect  # for what falls between two sizes
 
 

@@ -10,7 +10,7 @@ from functools import cache
 
 from scipy.special import ndtri
 
-from wgcm_ci._border import FEWEST_ROWS, Doubt, Sketch
+from wgcm_ci._border import FEWEST_ROWS, Doubt, QuickFits
 
 from .tester import Given, Pair
 
@@ -22,40 +22,40 @@ _SOME_ROWS = 100  # fewer miss a correlation of 0.2 half of the time
 _PLAIN = 0.25  # share of the variance explained; a correlation of 0.5
 
 
-class Sight:
-    """Without a sketch, as for an oracle, every test counts as sighted."""
+class PowerCheck:
+    """Without `quick_fits`, as for an oracle, every test counts as having the power."""
 
-    def __init__(self, sketch: Sketch | None, labels: list[Hashable], grouping: str | None) -> None:
+    def __init__(self, quick_fits: QuickFits | None, labels: list[Hashable], grouping: str | None) -> None:
         self._grouping = grouping
         self.marginal: dict[Pair, float] = {}
         """Each pair's p-value given nothing."""
-        self._sketch, self._labels = sketch, labels
-        self._share_left = cache(sketch.share_left if sketch else lambda *_: 1.0)
+        self._quick_fits, self._labels = quick_fits, labels
+        self._share_left = cache(quick_fits.share_left if quick_fits else lambda *_: 1.0)
 
     def lacks_rows(self, pair: Pair, given: Given) -> str:
         """Why the set's missing values blind the test, or ""."""
-        if self._sketch is None or not given:
+        if self._quick_fits is None or not given:
             return ""
-        own, left = (self._sketch.complete_rows(nodes) for nodes in (pair, pair + given))
+        own, left = (self._quick_fits.complete_rows(nodes) for nodes in (pair, pair + given))
         if left >= min(_FEW_ROWS * own, _MANY_ROWS):
             return ""
         return f"it found nothing, but missing values left it only {left:,} of the pair's {own:,} rows"
 
     def cannot_test(self, pair: Pair) -> str:
         """Why missing values leave the pair no test at all, or ""."""
-        if self._sketch is None or (own := self._sketch.complete_rows(pair)) >= FEWEST_ROWS:
+        if self._quick_fits is None or (own := self._quick_fits.complete_rows(pair)) >= FEWEST_ROWS:
             return ""
         return f"only {own} rows have both columns, and a test needs {FEWEST_ROWS}"
 
     def lacks_power(self, pair: Pair, given: Given) -> Doubt | None:
         """Why a test that separated the pair could hardly have done otherwise, if that is so."""
-        if self._sketch is None:
+        if self._quick_fits is None:
             return None
-        rows, own = self._sketch.complete_rows(()), self._sketch.complete_rows(pair)
+        rows, own = self._quick_fits.complete_rows(()), self._quick_fits.complete_rows(pair)
         if own < min(_SOME_ROWS, _FEW_ROWS * rows):
             return Doubt("few rows", f"only {own:,} of {rows:,} rows have both columns")
         # On independent rows, the test would have seen a plain dependence.
-        if self._grouping is None or self._sketch.correlations[pair] ** 2 < _PLAIN:
+        if self._grouping is None or self._quick_fits.correlations[pair] ** 2 < _PLAIN:
             return None
         shares = (
             self._share_left(x, (*given, y)) / max(self._share_left(x, given), 1e-9)
@@ -70,7 +70,7 @@ class Sight:
         return Doubt(cause, f"{found}, but there are too few independent {unit} to confirm even that")
 
     def has_constant(self, pair: Pair) -> bool:
-        return self._sketch is not None and any(self._sketch.is_constant(node) for node in pair)
+        return self._quick_fits is not None and any(self._quick_fits.is_constant(node) for node in pair)
 
     def stand_ins(self, x: int, y: int, given: Given) -> Given:
         """The members of the set that leave too little of x for the test of x and y, or none."""
@@ -87,6 +87,17 @@ class Sight:
             if self._share_left(x, rest := tuple(other for other in given if other != z)) < bar:
                 given = rest
         return given
+
+    def least_left(self, pair: Pair, given: Given) -> float:
+        """The smaller of the shares of the two ends' variances that the set leaves."""
+        return min(self._share_left(end, given) for end in pair)
+
+    def expected(self, pair: Pair, pvalue: float, given: Given, other: Given) -> float:
+        """The z-score that a direct cause, seen with `pvalue` given one set, would have given the other."""
+        cause, effect = (
+            self._share_left(end, other) / max(self._share_left(end, given), 1e-9) for end in pair
+        )
+        return -ndtri(max(pvalue, 1e-300) / 2) * math.sqrt(cause / max(effect, 1e-9))
 
     def names(self, nodes: Given) -> str:
         return ", ".join(sorted(repr(self._labels[node]) for node in nodes))

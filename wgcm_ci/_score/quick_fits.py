@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from .._data import Column, read_columns
+from .._data import Column
 from .._regression import cell_means
 from .._runtime import whitener
 from .curves import MOST_LEVELS, Terms, make_terms
@@ -16,7 +16,7 @@ from .traits import copies_of
 _MOST_ROWS = 2000  # enough to see a partial correlation of 0.1; weaker edges are the tests' to find
 
 
-class Sketch:
+class QuickFits:
     """Columns go by their position in `values`. The rows come in an order as good as random."""
 
     def __init__(self, values: list[np.ndarray], kinds: list[str], units: np.ndarray | None = None) -> None:
@@ -29,14 +29,6 @@ class Sketch:
     def of_columns(cls, columns: Sequence[Column], units: np.ndarray | None = None) -> Self:
         """`units` holds each row's group or stretch of time, if rows depend on each other."""
         return cls([column.values for column in columns], [column.kind for column in columns], units)
-
-    @classmethod
-    def of_frame(cls, frame: pd.DataFrame) -> Self | None:
-        """None for a table that only another test takes, such as one of ten rows."""
-        try:
-            return cls.of_columns(read_columns(frame, ()))
-        except (TypeError, ValueError):
-            return None
 
     def __len__(self) -> int:
         return len(self._values)

@@ -12,8 +12,8 @@ from wgcm_ci import WGCM
 from wgcm_ci._border import (
     Column,
     Engine,
+    QuickFits,
     SearchTest,
-    Sketch,
     as_frame,
     check_distinct,
     engine_of,
@@ -38,14 +38,14 @@ _COUNTERPARTS = {
 }
 
 
-class Subject(NamedTuple):
+class Dataset(NamedTuple):
     test: SearchTest
     labels: list[Hashable]
     columns: list[int]
     """The position in the table of each node."""
     order: np.ndarray
     """The rows' positions, sorted by content."""
-    sketch: Sketch | None
+    quick_fits: QuickFits | None
     """By node. None if the test may not be reading the table, as an oracle does not.
 
     After the nodes come the columns that every test holds fixed, such as a trend.
@@ -55,18 +55,18 @@ class Subject(NamedTuple):
     group_nodes: tuple[int, ...] = ()
     """The node that holds the rows' groups, if the user has kept that column as a variable."""
     typed: Sequence[Column] = ()
-    """The whole table's columns, by node. Empty where `sketch` is None."""
+    """The whole table's columns, by node. Empty where `quick_fits` is None."""
 
     def on_rows(self, rows: np.ndarray) -> Self:
         """`rows` are positions in the table, in increasing order."""
         places = np.argsort(self.order)[rows]
-        sketch = None if self.sketch is None else self.sketch.on_rows(np.sort(places))
-        return self._replace(test=self.test.on_rows(rows), order=np.argsort(places), sketch=sketch)
+        quick_fits = None if self.quick_fits is None else self.quick_fits.on_rows(np.sort(places))
+        return self._replace(test=self.test.on_rows(rows), order=np.argsort(places), quick_fits=quick_fits)
 
 
-def make_subject(
+def make_dataset(
     data: Any, test: str | cit.CIT_Base, cache_path: str | os.PathLike[str] | None, options: dict[str, Any]
-) -> Subject:
+) -> Dataset:
     registered = None if isinstance(test, cit.CIT_Base) else _class_named(test)
     if registered is None or issubclass(registered, WGCM):  # a user's own test may take any keyword
         _refuse_causal_learns_keywords(options)
@@ -83,8 +83,8 @@ def make_subject(
         engine = engine_of(test)
         order = content_order(table.iloc[engine.order])
         columns = [engine.sorted_columns[j] for j in order]
-        sketch = Sketch.of_columns(columns + engine.held, engine.units).on_rows(engine.order)
-        return Subject(engine, labels, order, engine.order, sketch, *_grouping(engine, columns), columns)
+        quick_fits = QuickFits.of_columns(columns + engine.held, engine.units).on_rows(engine.order)
+        return Dataset(engine, labels, order, engine.order, quick_fits, *_grouping(engine, columns), columns)
     rows = rows_by_content(table)
     order = content_order(table.iloc[rows])
     if isinstance(test, str):
@@ -95,13 +95,13 @@ def make_subject(
     foreign.warn_of_constants()
     reads_table = test in ON_DATA if isinstance(test, str) else type(test) in READ_THE_DATA
     if not reads_table:
-        return Subject(foreign, labels, order, rows, None)
+        return Dataset(foreign, labels, order, rows, None)
     warn_of_suspects(table)
     try:
         typed = read_columns(table.iloc[rows, order], ())
     except (TypeError, ValueError):  # a table that only the other test takes, such as one of ten rows
-        return Subject(foreign, labels, order, rows, None)
-    return Subject(foreign, labels, order, rows, Sketch.of_columns(typed), typed=typed)
+        return Dataset(foreign, labels, order, rows, None)
+    return Dataset(foreign, labels, order, rows, QuickFits.of_columns(typed), typed=typed)
 
 
 def _grouping(engine: Engine, columns: list[Any]) -> tuple[str | None, tuple[int, ...]]:
