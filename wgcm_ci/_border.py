@@ -27,6 +27,7 @@ from ._runtime import (
     Progress,
     SearchTest,
     Store,
+    callee,
     compiled,
     fingerprint,
     pair_key,

@@ -67,9 +67,9 @@ def climb(
 def _standing(tried: list[Outcome], doubts: Doubts) -> Outcome:
     """A rejection must survive every fit, so the largest p-value stands, unless the climb found nothing."""
     first, outcome = tried[0], max(tried, key=lambda each: each.pvalue)
-    expected = first.strength * math.sqrt(_rows_kept(first, outcome))
-    if outcome.driver == first.driver and outcome.strength > expected - _CHANCE_FALL:
-        outcome = first
+    if outcome is not first and outcome.driver == first.driver:
+        expected = first.strength * math.sqrt(_rows_kept(first, outcome))
+        outcome = first if outcome.strength > expected - _CHANCE_FALL else outcome
     return outcome._replace(doubts=doubts) if doubts else outcome
 
 

@@ -11,11 +11,12 @@ import numpy as np
 
 from .._data import Sample
 from .._regression import Rung
+from .._runtime import ANY_ORDER, compiled
 from .._statistic import TRANSFORMS, Label, Outcome, Residuals, constant_weight, evaluate
 from .residuals import Raised
 
 _SHARE = 0.02  # of the level
-_FREQUENCIES = np.arange(2, 9)  # radians a standard deviation; any between has a correlation of 0.88 with one
+_FREQUENCIES = range(2, 9)  # radians a standard deviation; any between has a correlation of 0.88 with one
 _REJECTS_ANYWAY = 1e-6
 _TEMPLATE = "a wave in {}"
 
@@ -63,22 +64,28 @@ def _is_smooth(sample: Sample, label: Label) -> bool:
 
 def _peak(sample: Sample, side: int, j: int, other: Residuals) -> tuple[float, int, int, int, int, float]:
     """The periodogram's least p-value over the prior, and its feature of `other`, frequency and phase."""
-    rows = other.rows.astype(np.float32, copy=False)
-    sums = (rows @ sample.cached(("waves", j), partial(_waves, sample, j))).view(np.complex64)
-    scores = np.abs(sums) ** 2 / np.einsum("ij,ij->i", rows, rows)[:, None] + np.log(other.priors)[:, None]
-    k, position = divmod(int(scores.argmax()), len(_FREQUENCIES))
-    peak = complex(sums[k, position])
-    return (
-        math.exp(-scores[k, position]),
-        side,
-        j,
-        k,
-        _FREQUENCIES[position],
-        math.atan2(peak.imag, peak.real),
-    )
+    waves = sample.cached(("waves", j), partial(_waves, sample, j))
+    pvalue, k, position, phase = _periodogram(other.rows.astype(np.float32, copy=False), other.priors, waves)
+    return pvalue, side, j, k, _FREQUENCIES[position], phase
+
+
+@compiled(fastmath=ANY_ORDER)
+def _periodogram(rows: np.ndarray, priors: np.ndarray, waves: np.ndarray) -> tuple[float, int, int, float]:
+    best, feature, frequency, phase = -np.inf, 0, 0, 0.0
+    for k in range(len(rows)):
+        for position in range(waves.shape[1]):
+            cosine = sine = squares = np.float32(0)
+            for t in range(rows.shape[1]):
+                cosine += rows[k, t] * waves[0, position, t]
+                sine += rows[k, t] * waves[1, position, t]
+                squares += rows[k, t] * rows[k, t]
+            score = (cosine * cosine + sine * sine) / squares + math.log(priors[k])
+            if score > best:
+                best, feature, frequency, phase = score, k, position, math.atan2(sine, cosine)
+    return math.exp(-best), feature, frequency, phase
 
 
 def _waves(sample: Sample, j: int) -> np.ndarray:
-    """For each row, the cosine and the sine of each frequency."""
-    angles = np.outer(sample.variable(j).axis, _FREQUENCIES).astype(np.float32)
-    return np.stack([np.cos(angles), np.sin(angles)], axis=-1).reshape(sample.size, -1)
+    """The cosines and the sines, each with a row for each frequency."""
+    angles = np.outer(_FREQUENCIES, sample.variable(j).axis).astype(np.float32)
+    return np.array([np.cos(angles), np.sin(angles)])

@@ -2,7 +2,7 @@
 
 from .answer import Answer, Key, pair_key
 from .cache import Cache, CacheInfo
-from .compiled import ANY_ORDER, compiled
+from .compiled import ANY_ORDER, callee, compiled
 from .files import write_atomically
 from .linalg import (
     centred_products,

@@ -14,6 +14,7 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 ANY_ORDER = {"reassoc", "contract", "nsz"}
 """For `fastmath`: sums may be taken in any order, and so by vector instructions."""
@@ -38,6 +39,13 @@ def compiled(function: Any = None, /, **options: Any) -> Any:
         dispatcher, is_kept = numba.njit(**options)(function), False
     _ours[dispatcher] = is_kept
     return dispatcher
+
+
+def callee(function: Any) -> Any:
+    """For a function that only compiled ones call. It compiles sooner, since it needs no entry from Python."""
+    function.__qualname__ += _digest_of_imports(function)
+    _ours[function] = True
+    return register_jitable(error_model="numpy", fastmath=ANY_ORDER)(function)
 
 
 def _digest_of_imports(function: Callable[..., Any]) -> str:
@@ -68,7 +76,9 @@ class _Announcer(event.Listener):
             "Later runs reuse them." if is_kept else "To keep them, set NUMBA_CACHE_DIR to a writable folder."
         )
         # Python prints this on stderr, unless the program has its own plans for logs.
-        logging.getLogger("wgcm_ci").warning("wgcm: compiling inner loops, for up to 20 seconds. %s", later)
+        logging.getLogger("wgcm_ci").warning(
+            "wgcm: compiling inner loops, which takes 10 to 20 seconds. %s", later
+        )
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime import compiled
+from .._runtime import callee, compiled
 from .models import (
     ROWS_A_FUNCTION,
     Design,
@@ -52,7 +52,7 @@ class Table(NamedTuple):
     """For the whole table and then for each subsample, 1 for each block that it has."""
 
 
-@compiled
+@callee
 def lay_out(
     table: Table, design: Design, parents: np.ndarray, present: np.ndarray, rows: int
 ) -> tuple[int, int]:
@@ -79,7 +79,7 @@ def lay_out(
     return coarse, size
 
 
-@compiled
+@callee
 def _raise(table: Table, blocks: np.ndarray, price: float, gains: np.ndarray) -> bool:
     """Let each subsample take a model where that is its best so far. Returns whether the whole table does.
 
@@ -96,7 +96,7 @@ def _raise(table: Table, blocks: np.ndarray, price: float, gains: np.ndarray) ->
     return gains[0] > before
 
 
-@compiled(fastmath=True)
+@callee
 def _squares(values: np.ndarray, bounds: np.ndarray, out: np.ndarray) -> None:
     for block in range(len(out)):
         part = values[bounds[block] : bounds[block + 1]]

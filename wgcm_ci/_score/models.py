@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime import compiled
+from .._runtime import callee
 
 ROWS_A_FUNCTION = 8  # with fewer, chance fits pass for laws
 _DEPENDENT = 1e-4  # the share of a function that is new, below which single precision cannot tell it from 0
@@ -37,7 +37,7 @@ class Design(NamedTuple):
     coordinates: np.ndarray
 
 
-@compiled(fastmath=True)
+@callee
 def dot(first: np.ndarray, second: np.ndarray) -> float:
     total = np.float32(0)
     for i in range(len(first)):
@@ -45,20 +45,20 @@ def dot(first: np.ndarray, second: np.ndarray) -> float:
     return float(total)
 
 
-@compiled(fastmath=True)
+@callee
 def add(row: np.ndarray, times: float, other: np.ndarray) -> None:
     single = np.float32(times)
     for i in range(len(row)):
         row[i] += single * other[i]
 
 
-@compiled(fastmath=True)
+@callee
 def multiply(out: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
     for i in range(len(out)):
         out[i] = first[i] * second[i]
 
 
-@compiled
+@callee
 def regress(design: Design, size: int, targets: np.ndarray, rows: int, price: float) -> int:
     """Replace centred targets by their residuals on the first `size` functions. Returns how many it kept."""
     functions, gram, chosen, groups, kept, factor, coordinates = design
@@ -115,7 +115,7 @@ def regress(design: Design, size: int, targets: np.ndarray, rows: int, price: fl
     return taken
 
 
-@compiled(fastmath=True)
+@callee
 def log_sums(values: np.ndarray, present: np.ndarray, bounds: np.ndarray, out: np.ndarray) -> None:
     """The sum of the logarithms of the present values, in each block."""
     for block in range(len(out)):
@@ -127,7 +127,7 @@ def log_sums(values: np.ndarray, present: np.ndarray, bounds: np.ndarray, out: n
             out[block] += math.log(product)
 
 
-@compiled(fastmath=True)
+@callee
 def sizes_of(residual: np.ndarray, present: np.ndarray, rows: int, out: np.ndarray) -> float:
     """The residuals' sizes, as multiples of their mean, and then centred. Returns the centre."""
     for i in range(len(out)):
@@ -140,7 +140,7 @@ def sizes_of(residual: np.ndarray, present: np.ndarray, rows: int, out: np.ndarr
     return centre
 
 
-@compiled(fastmath=True)
+@callee
 def rescale(residual: np.ndarray, scales: np.ndarray, unexplained: np.ndarray, centre: float) -> None:
     """Turn the centred sizes in `scales` into one over their fitted values, and rescale the residuals."""
     for i in range(len(scales)):
@@ -150,7 +150,7 @@ def rescale(residual: np.ndarray, scales: np.ndarray, unexplained: np.ndarray, c
         residual[i] *= scales[i]
 
 
-@compiled(fastmath=True)
+@callee
 def by_chances(codes: np.ndarray, usual: np.ndarray, residuals: np.ndarray, ratios: np.ndarray) -> None:
     """From the residuals of the indicators: each row's chance of its own level, over the usual one."""
     for i in range(len(codes)):
@@ -162,7 +162,7 @@ def by_chances(codes: np.ndarray, usual: np.ndarray, residuals: np.ndarray, rati
         ratios[i] = own / (total * usual[codes[i]])
 
 
-@compiled
+@callee
 def by_cells(
     codes: np.ndarray,
     cells: np.ndarray,

@@ -9,7 +9,7 @@ from .outcome import Outcome
 from .pooled import with_pooled_levels
 from .pvalues import bonferroni, gaussian_maximum, weighted_sidak
 from .rare import count_rare_events
-from .sums import correlation, guard_factors, normalised_sums
+from .sums import correlation, guard, normalised_sums
 from .weights import Weights
 
 _MOST_SIMULATED = 1500  # statistics; beyond that their correlations cost more than the regressions
@@ -20,7 +20,7 @@ def evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weigh
     options = given.sample.options
     statistics = normalised_sums(x.rows, y.rows, weights)
     if options.guarded:
-        statistics *= guard_factors(x, y)[:, :, None]
+        guard(statistics, x, y)
     is_ours = options.variant == "extended" and not options.weights  # the first weight is then the constant
     if is_ours:
         count_rare_events(given.sample, x, y, statistics[:, :, 0])
@@ -29,8 +29,7 @@ def evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weigh
         correction = correct_for_dependence(given, x, y, weights)
         statistics = correction.normal_scores(statistics)
     if options.variant == "extended" and not options.bonferroni:
-        priors = (x.priors[:, None] * y.priors)[:, :, None] * weights.priors
-        pvalue, strongest = weighted_sidak(statistics.ravel(), priors.ravel())
+        pvalue, strongest = weighted_sidak(statistics.ravel(), x.priors, y.priors, weights.priors)
     elif (leads := _leading_features(given, x, y)) is None:
         pvalue, strongest, exact = _of_maximum(given, statistics, x.rows, y.rows, weights, floor)
     else:

@@ -39,12 +39,12 @@ class Outcome(NamedTuple):
     @property
     def strength(self) -> float:
         """The size of the driver's T."""
-        return abs(self.statistics[self.driver])
+        return abs(self.statistics.item(self.driver))
 
     @property
     def leverages(self) -> tuple[float, float]:
         """Of the fits of the driver's two features."""
-        return self.x.leverage[self.driver[0]], self.y.leverage[self.driver[1]]
+        return self.x.leverage.item(self.driver[0]), self.y.leverage.item(self.driver[1])
 
     @property
     def columns(self) -> tuple[int, int]:
@@ -77,7 +77,7 @@ def too_few_rows(outcome: Outcome) -> Doubts:
     for side, k in ((x, i), (y, j)):
         if outcome.pvalue > NO_REJECTION:
             k = int(side.support.argmax())
-        if side.support[k] < _LEAST_SUPPORT:
+        if side.support.item(k) < _LEAST_SUPPORT:
             name = outcome.given.sample.columns[side.labels[k][0]].name
             detail = f"too few rows for the normal approximation: a handful carry the variation in {name!r}"
             return (Doubt("few rows", detail),)

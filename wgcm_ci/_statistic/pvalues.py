@@ -75,12 +75,17 @@ def _square_root(correlation: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def weighted_sidak(statistics: np.ndarray, priors: np.ndarray) -> tuple[float, int]:
+def weighted_sidak(statistics: np.ndarray, x: np.ndarray, y: np.ndarray, w: np.ndarray) -> tuple[float, int]:
     """The p-value of the smallest p_k / prior_k, and its k.
 
+    The flat `statistics` go by feature of X, feature of Y and weight. A prior is the product of their three.
     Sidak's inequality bounds it for two-sided Gaussian statistics with any correlations, without simulation.
     """
-    least, strongest, largest = np.inf, 0, 0
+    least, strongest, largest, priors = np.inf, 0, 0, np.empty(len(statistics))
+    for i in range(len(x)):
+        for j in range(len(y)):
+            for k in range(len(w)):
+                priors[(i * len(y) + j) * len(w) + k] = x[i] * y[j] * w[k]
     for k in range(len(statistics)):
         ratio = math.erfc(abs(statistics[k]) * math.sqrt(0.5)) / priors[k]
         if ratio < least:

@@ -56,21 +56,28 @@ def _normalise(x: np.ndarray, y: np.ndarray, weights: np.ndarray, paired: bool, 
                         out[0, i, j, k + step] = total
 
 
-def guard_factors(x: Residuals, y: Residuals) -> np.ndarray:
-    """Factors of at most 1 for T, for each pair of features, where its denominator runs too small.
+def guard(statistics: np.ndarray, x: Residuals, y: Residuals) -> None:
+    """Shrink T in place, for each pair of features, where its denominator runs too small.
 
     In-sample residuals shrink by the leverage that both fits share. And if two rare events never coincide,
     the products look far steadier than they are, so the variance that independence implies is a floor.
     """
-    factors = 1 - np.minimum.outer(x.leverage, y.leverage)
+    _shrink(statistics, x.leverage, y.leverage)
     if x.variances is not None or y.variances is not None:
         x_squares, y_squares = x.rows * x.rows, y.rows * y.rows
         implied = inner(
             x_squares if x.variances is None else x.variances,
             y_squares if y.variances is None else y.variances,
         )
-        factors *= np.minimum(inner(x_squares, y_squares) / (implied + 1e-300), 1)
-    return np.sqrt(factors)
+        statistics *= np.sqrt(np.minimum(inner(x_squares, y_squares) / (implied + 1e-300), 1))[:, :, None]
+
+
+@compiled
+def _shrink(statistics: np.ndarray, x: np.ndarray, y: np.ndarray) -> None:
+    for i in range(len(x)):
+        for j in range(len(y)):
+            for k in range(statistics.shape[2]):
+                statistics[i, j, k] *= math.sqrt(1 - (x[i] if x[i] < y[j] else y[j]))
 
 
 def correlation(x: np.ndarray, y: np.ndarray, weights: Weights) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wgcm_ci._border import compiled
+from wgcm_ci._border import callee, compiled
 
 TIE = 1e-2  # in log-likelihood; far above rounding errors, which must break no tie
 UNKNOWN = -2
@@ -51,7 +51,7 @@ class Climb(NamedTuple):
     """The next node to move, and how many in a row have stayed."""
 
 
-@compiled
+@callee
 def _toggled(memo: Memo, family: int, x: int) -> int:
     """The family with x put in or taken out, which is entered if it is new."""
     slots, keys, members = memo.slots, memo.keys, memo.members
@@ -75,7 +75,7 @@ def _toggled(memo: Memo, family: int, x: int) -> int:
     return new
 
 
-@compiled
+@callee
 def _choose(memo: Memo, sample: int, y: int, places: np.ndarray, consulted: np.ndarray) -> int:
     """Grow and then shrink a set of parents from the nodes before y. -1 if the memo lacks something."""
     gains, promising, members = memo.gains, memo.promising, memo.members
