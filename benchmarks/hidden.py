@@ -1,4 +1,4 @@
-"""FCI with hidden nodes, beside causal-learn's: under a d-separation oracle, then on simulated data.
+"""The searches for hidden causes under a d-separation oracle; then FCI beside causal-learn's on simulated data.
 
 python -m benchmarks.hidden [--graphs 1000] [--seeds 5]
 """
@@ -11,12 +11,15 @@ from collections.abc import Callable
 from functools import partial
 from itertools import combinations
 from typing import Any
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
 from causallearn.search.ConstraintBased.FCI import fci as causallearn_fci
 
-from pc_integration import compare, fci, from_causallearn
+from pc_integration import compare, fci, from_causallearn, hybrid
+from pc_integration._search.adjacency import separate_marginally
+from pc_integration._search.steps import STEPS, from_proposal
 
 from .harness import fixed, header, parser, row, timed
 from .scenarios import FAMILIES, random_dag, structural_model
@@ -66,12 +69,45 @@ def theirs(data: np.ndarray, test: str, **options: Any) -> nx.DiGraph:
     return from_causallearn(result, range(data.shape[1]))
 
 
+def from_a_true_proposal(dag: nx.DiGraph, observed: int) -> nx.DiGraph:
+    """hybrid's own steps under an oracle. In place of the score comes the minimal I-map of a true order."""
+
+    def steps(plan: Any, evidence: Any, constraints: Any) -> Any:
+        columns = plan.dataset.columns
+        order = [columns.index(column) for column in nx.topological_sort(dag) if column < observed]
+
+        def is_parent(x: int, y: int, earlier: list[int]) -> bool:
+            return not nx.is_d_separator(dag, columns[x], columns[y], {columns[z] for z in earlier if z != x})
+
+        blankets = {y: [x for x in order[:k] if is_parent(x, y, order[:k])] for k, y in enumerate(order)}
+        proposal = {y: tuple(sorted(blanket)) for y, blanket in blankets.items()}
+        separate_marginally(evidence, evidence.standing())
+        return from_proposal(plan, evidence, constraints, proposal, [proposal])
+
+    with patch.dict(STEPS, hybrid=steps):
+        return _asking_an_oracle(hidden_hybrid, dag, observed)
+
+
+def hidden_hybrid(data: np.ndarray, test: str, **options: Any) -> nx.DiGraph:
+    return hybrid(data, test=test, hidden=True, progress=False, **options)
+
+
+def _asking_an_oracle(search: Callable[..., nx.DiGraph], dag: nx.DiGraph, observed: int) -> nx.DiGraph:
+    return search(np.zeros((observed, observed)), "d_separation", true_dag=dag)
+
+
 def under_an_oracle(graphs: int) -> None:
     header(f"Oracle, {graphs:,} graphs", "Wrong skeleton", "A mark against the ancestry", "Not the true PAG")
-    for name, search in {"ours": ours, "causal-learn's": theirs}.items():
+    searches = {
+        "`hybrid(hidden=True)`": partial(_asking_an_oracle, hidden_hybrid),
+        "The same, from a true proposal": from_a_true_proposal,
+        "`fci`": partial(_asking_an_oracle, ours),
+        "causal-learn's FCI": partial(_asking_an_oracle, theirs),
+    }
+    for name, search in searches.items():
         failures = np.zeros(3, dtype=int)
         for dag, observed in map(hidden_dag, range(graphs)):
-            pag = search(np.zeros((observed, observed)), "d_separation", true_dag=dag)
+            pag = search(dag, observed)
             failures += np.array([*faults(pag, dag), compare(pag, dag).shd]) > 0
         row(name, *failures)
 

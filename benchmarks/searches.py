@@ -6,7 +6,6 @@ FOLDER/NAME holds data.csv, and truth.csv with the columns cause and effect. The
   tables       the 13 tables with a known graph, and the isolated columns of boston
   families     the five families with 16 and with 30 edges, and the share of absences that explain doubts
   kinds        the simulated tables of benchmarks/kinds.py
-  independent  false edges among independent columns
   wide         100 columns and 5,000 rows, without the peers
   local        neighbours on 500 columns and 2,000 rows
 """
@@ -82,6 +81,10 @@ def read_problem(folder: Path, name: str) -> Problem:
     return table, nx.from_pandas_edgelist(arrows, "cause", "effect", create_using=nx.DiGraph)
 
 
+def tiered_folders(folder: Path) -> list[Path]:
+    return sorted(path.parent for path in folder.glob("tiered/*/tiers.csv"))
+
+
 def tables(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
     seconds = _report({name: [read_problem(settings.folder, name)] for name in TABLES}, searches)[:, 2]
     row("hybrid's time over this", *fixed(seconds[0] / seconds, 2))
@@ -107,17 +110,6 @@ def kinds(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
     _report({name: [draw(seed) for seed in _seeds(settings)] for name, draw in KINDS.items()}, searches)
 
 
-def independent(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
-    header("False edges, mean of 20 tables", *searches)
-    rng = np.random.default_rng(settings.first_seed)
-    for columns in (12, 30):
-        draws = [pd.DataFrame(rng.normal(size=(1000, columns))) for _ in range(20)]
-        counts = [
-            np.mean([nx.Graph(search(table)).size() for table in draws]) for search in searches.values()
-        ]
-        row(f"{columns} columns, 1,000 rows", *fixed(counts, 2))
-
-
 def wide(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
     data, dag = structural_model(additive, settings.first_seed, rows=5000, nodes=100, edges=133)
     _report(
@@ -138,7 +130,7 @@ def local(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (tables, families, kinds, independent, wide, local)}
+    parts = {part.__name__: part for part in (tables, families, kinds, wide, local)}
     options = parser(__doc__)
     options.add_argument("folder", type=Path)
     options.add_argument("--parts", nargs="+", default=parts, choices=parts)

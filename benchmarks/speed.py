@@ -1,6 +1,7 @@
 """Time and memory. Times are CPU seconds on one core, except in `jobs` and `start`. Use a quiet machine.
 
 python -m benchmarks.speed real FOLDER    real tables, beside RCoT [--only boston fair]
+python -m benchmarks.speed orders FOLDER  hybrid on real tables, beside Tetrad's BOSS and FLOP
 python -m benchmarks.speed small          12 nodes and 1,000 rows, every family on each seed, beside RCoT
 python -m benchmarks.speed large          60 nodes and 5,000 rows, the families in turn, beside RCoT
 python -m benchmarks.speed growth FOLDER  a tenth of a real table's rows, and all (Linux)
@@ -20,6 +21,7 @@ import subprocess
 import sys
 from argparse import Namespace
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import cycle, product
 from pathlib import Path
 from typing import Any
@@ -28,12 +30,14 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from pc_integration import pc
+from pc_integration import hybrid, pc
 from wgcm_ci import WGCM, wgcm_test
 
 from .harness import fixed, header, on_the_clock, parser, row, timed
 from .peers import rcot_pc
 from .scenarios import FAMILIES, HARD_NULLS, Mechanism, additive, skeleton_f1, structural_model
+from .searches import TABLES, read_problem, tiered_folders
+from .tetrad_peer import boss
 
 REAL = (
     "boston",
@@ -59,12 +63,14 @@ def _name(size: dict[str, int]) -> str:
 
 
 def _warm_up() -> None:
-    """Imports are not timed, on either side, so this loads what only a climb needs too."""
+    """Imports are not timed, on either side, so this also loads what only a climb or a mark needs."""
     data, _ = structural_model(additive, 0, nodes=4, edges=4)
     pc(data, progress=False)
     rcot_pc(data)
     wgcm_test(*data.T[:3], regressor="lightgbm", time=np.arange(len(data)))
-    wgcm_test(*HARD_NULLS["three_way_product"](1000, np.random.default_rng(0)))
+    for count in (1000, 2000):  # in double precision and in single
+        wgcm_test(*HARD_NULLS["three_way_product"](count, np.random.default_rng(0)))
+        wgcm_test(*np.random.default_rng(0).normal(size=(2, count)).cumsum(axis=1))
 
 
 def _table(folder: Path | None, name: str) -> pd.DataFrame:
@@ -84,15 +90,20 @@ def _table(folder: Path | None, name: str) -> pd.DataFrame:
     return pd.read_csv(folder / name / "data.csv").dropna()
 
 
+def _numbers(table: pd.DataFrame) -> np.ndarray:
+    return table.apply(lambda c: c if c.dtype.kind in "biuf" else c.astype("category").cat.codes).to_numpy(
+        float
+    )
+
+
 def real(settings: Namespace) -> None:
     header("Table", "Rows, columns", "Edges", "RCoT's edges", "Seconds", "RCoT's seconds", "Ratio")
     ratios = []
     for name in settings.only or REAL:
         table = _table(settings.folder, name)[: settings.rows]
-        codes = table.apply(lambda c: c if c.dtype.kind in "biuf" else c.astype("category").cat.codes)
         (ours, seconds), (theirs, peer) = (
             timed(pc, table, progress=False),
-            timed(rcot_pc, codes.to_numpy(float)),
+            timed(rcot_pc, _numbers(table)),
         )
         ratios.append(peer / seconds)
         edges = [nx.Graph(graph).number_of_edges() for graph in (ours, theirs)]
@@ -100,6 +111,34 @@ def real(settings: Namespace) -> None:
             name, f"{len(table):,}, {table.shape[1]}", *edges, *fixed([seconds, peer], 2), f"{ratios[-1]:.1f}"
         )
     row("Geometric mean", *[""] * 5, f"{np.exp(np.mean(np.log(ratios))):.1f}")
+
+
+def _flop(table: pd.DataFrame) -> Any:
+    import flopsearch
+
+    numbers = _numbers(table)
+    return flopsearch.flop(numbers[:, numbers.std(axis=0) > 0], 2.0, restarts=20)
+
+
+def orders(settings: Namespace) -> None:
+    """FLOP fits linear models alone, so it shows how fast a search over orders can be."""
+    searches = {"hybrid": partial(hybrid, progress=False), "Tetrad": boss, "FLOP": _flop}
+    for search in searches.values():
+        search(pd.DataFrame(structural_model(additive, 0, rows=2000)[0]))
+    header("Seconds", *searches, "hybrid over Tetrad")
+
+    def report(name: str, seconds: np.ndarray) -> None:
+        row(name, *fixed([*seconds, seconds[0] / seconds[1]], 1))
+
+    def times(table: pd.DataFrame) -> np.ndarray:
+        return np.array([timed(search, table)[1] for search in searches.values()])
+
+    report("The 13 tables", sum(times(read_problem(settings.folder, name)[0]) for name in TABLES))
+    total = np.zeros(len(searches))
+    for folder in tiered_folders(settings.folder):
+        report(folder.name, seconds := times(pd.read_csv(folder / "data.csv")))
+        total += seconds
+    report("The tables with tiers", total)
 
 
 def _beside_rcot(problems: list[tuple[int, Mechanism]], size: dict[str, int]) -> None:
@@ -206,7 +245,9 @@ def start(settings: Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (real, small, large, growth, rows, cache, memory, jobs, start)}
+    parts = {
+        part.__name__: part for part in (real, orders, small, large, growth, rows, cache, memory, jobs, start)
+    }
     options = parser(__doc__)
     options.add_argument("part", choices=parts)
     options.add_argument("folder", type=Path, nargs="?", metavar="FOLDER")

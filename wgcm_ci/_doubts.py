@@ -84,7 +84,7 @@ CAUSES = {  # the most serious first
     ),
     "stand-ins": Cause(
         "Closely related columns hide each other's edges",
-        "keep one of the closely related columns, or merge them into one",
+        "drop all but one of the closely related columns, or merge them into one",
         hides=True,
     ),
     "determined": Cause(

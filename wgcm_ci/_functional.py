@@ -50,6 +50,7 @@ def wgcm_test(
     Examples
     --------
     >>> import numpy as np
+    >>> from wgcm_ci import wgcm_test
     >>> rng = np.random.default_rng(0)
     >>> z = rng.normal(size=500)
     >>> x = np.sin(z) + rng.normal(size=500)

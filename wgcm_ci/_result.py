@@ -25,6 +25,15 @@ class WGCMResult:
         The features of X and of Y, and the weight function, that gave the strongest evidence.
     weight_column, weight_cut
         The column of Z behind that weight, and the value or category that splits it, or None.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from wgcm_ci import wgcm_test
+    >>> x, z, noise = np.random.default_rng(0).normal(size=(3, 500))
+    >>> result = wgcm_test(x, x + z + noise, z)
+    >>> result.pvalue < 0.001, result.reliable, result.weight
+    (True, True, 'constant')
     """
 
     statistic: float

@@ -18,7 +18,7 @@ class Explanation:
     Examples
     --------
     >>> from pc_integration import explain, hybrid, read_table
-    >>> why = explain(hybrid(read_table("examples/greenhouse.csv")), "sunlight", "growth")
+    >>> why = explain(hybrid(read_table("examples/greenhouse.csv")), "temperature", "growth")
     >>> why.adjacent, why.qvalue < 0.05, why.reliable
     (True, True, True)
     """

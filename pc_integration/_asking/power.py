@@ -16,6 +16,7 @@ from .tester import Given, Pair
 
 _CLEAR = 8.0  # a test that would see the pair's dependence at this z-score sees a third of it
 _FEW_ROWS = 0.5  # share of the pair's own
+_SPARSE = 0.75  # share of the table's rows that a column has
 _LITTLE_LEFT = 0.1  # share of the variance; a variance inflation of 10 is the usual bar for collinearity
 _MANY_ROWS = 1000  # enough to see a correlation of 0.1 nine times in ten
 _SOME_ROWS = 100  # fewer miss a correlation of 0.2 half of the time
@@ -40,6 +41,10 @@ class PowerCheck:
         if left >= min(_FEW_ROWS * own, _MANY_ROWS):
             return ""
         return f"it found nothing, but missing values left it only {left:,} of the pair's {own:,} rows"
+
+    def is_sparse(self, node: int) -> bool:
+        fits = self._quick_fits
+        return fits is not None and fits.complete_rows((node,)) < _SPARSE * fits.complete_rows(())
 
     def cannot_test(self, pair: Pair) -> str:
         """Why missing values leave the pair no test at all, or ""."""

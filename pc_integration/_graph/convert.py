@@ -25,6 +25,16 @@ def from_causallearn(graph: Any, names: Iterable[Hashable] | None = None) -> nx.
     """Convert a `GeneralGraph`, or the result of causal-learn's `pc`, `cdnod`, `fci` or `ges`, to networkx.
 
     The nodes keep their names, X1, X2, ... by default, unless `names` gives one for each in order.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from causallearn.search.ConstraintBased.PC import pc
+    >>> from pc_integration import from_causallearn
+    >>> rain, sun, noise = np.random.default_rng(0).normal(size=(3, 500))
+    >>> result = pc(np.column_stack([rain, sun, rain + sun + noise]), 0.01, "wgcm", show_progress=False)
+    >>> list(from_causallearn(result, names=["rain", "sun", "crop"]).edges)
+    [('rain', 'crop'), ('sun', 'crop')]
     """
     if (general := _general_graph(graph)) is None:
         raise TypeError(f"Expected a graph of causal-learn, not {type(graph).__name__}.")
@@ -78,7 +88,15 @@ def _is_causal_graph(result: Any) -> bool:
 
 
 def to_causallearn(graph: nx.Graph) -> GeneralGraph:
-    """Convert a networkx graph to a `GeneralGraph` with the same nodes, in the same order, named as text."""
+    """Convert a networkx graph to a `GeneralGraph` with the same nodes, in the same order, named as text.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from pc_integration import to_causallearn
+    >>> [str(edge) for edge in to_causallearn(nx.DiGraph([("rain", "crop")])).get_graph_edges()]
+    ['rain --> crop']
+    """
     marks = marks_of(graph)
     position = {node: i for i, node in enumerate(marks)}
     general = GeneralGraph([GraphNode(str(node)) for node in marks])

@@ -15,7 +15,7 @@ from causallearn.utils.cit import CIT_Base
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 
 from wgcm_ci import WGCM
-from wgcm_ci._border import FEWEST_ROWS, Pool, Progress, TooFewRowsError, check_count, check_share
+from wgcm_ci._border import FEWEST_ROWS, Pool, Progress, check_count, check_share
 
 from .._knowledge import Knowledge
 from .._time import finish
@@ -51,7 +51,8 @@ def bootstrap(
     Parameters
     ----------
     algorithm
-        The search to repeat, "pc", "hybrid" or "fci". The arguments not listed here are passed to it.
+        The search to repeat, "pc", "hybrid" or "fci". The arguments that are not listed here are passed to
+        it, and `pc` describes them.
     correction
         "auto" stands for that search's own default.
     n_resamples
@@ -67,6 +68,13 @@ def bootstrap(
         Two opposite arcs for each pair that was ever adjacent. On the arc u, v, `adjacency` is the share of
         the subsets with any edge between the two, `direction` the share with u --> v or u o-> v, and
         `unreliable` the share with an edge that rests on an unreliable test.
+
+    Examples
+    --------
+    >>> from pc_integration import bootstrap, read_table
+    >>> support = bootstrap(read_table("examples/greenhouse.csv"), algorithm="hybrid", n_resamples=5)
+    >>> support.edges["temperature", "growth"]["adjacency"]
+    1.0
     """
     _check_arguments(algorithm, n_resamples, random_state, test, test_options)
     if correction == "auto":
@@ -111,13 +119,7 @@ def _search_subset(job: tuple[Plan, int], seed: np.random.SeedSequence) -> set[t
     rows, generator = len(order), np.random.default_rng(seed)
     chosen = np.sort(order[_draw(rows, size, None if units is None else units[order], generator)])
     part = plan.dataset.on_rows(chosen)
-    try:
-        graph = run(replace(plan, dataset=part), Pool(part.test), Progress(False, "test"), is_repeat=True)
-    except TooFewRowsError as error:
-        raise TooFewRowsError(
-            f"A subset of {len(chosen)} of the {rows} rows cannot be searched, and a larger fraction= "
-            f"may help. {error}"
-        ) from None
+    graph = run(replace(plan, dataset=part), Pool(part.test), Progress(False, "test"), is_repeat=True)
     column = {label: j for j, label in enumerate(labels)}
     events = set()
     for cause, effect, arc in graph.edges(data=True):

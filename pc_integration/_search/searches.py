@@ -39,12 +39,14 @@ def pc(
 ) -> nx.DiGraph:
     """Learn a CPDAG with PC-stable, assuming that no hidden variable causes two of the columns.
 
+    The other searches take the same parameters, and they are described only here.
+
     Parameters
     ----------
     data
-        A DataFrame or a 2-D array, with a column for each variable.
+        A data frame or a 2-D array, with a column for each variable.
     alpha
-        An edge falls when a test's p-value exceeds this. A smaller value gives a sparser graph.
+        An edge is removed when a test's p-value exceeds this. A smaller value gives a sparser graph.
     test
         Any name that causal-learn knows, or a test made from `data`, whose caches are then reused.
     max_depth
@@ -52,11 +54,18 @@ def pc(
     knowledge
         Required edges, forbidden edges and tiers.
     colliders
-        What decides a collider: "contrast", the larger p-value of the separating set with and without the
-        middle node; "max_p", the largest over more sets, which is slower and more accurate;
-        "conservative", all separating sets, or else the triple stays open; "sepset", the first one found.
+        How to decide whether z is a collider in x - z - y. "contrast" tests the set that separated x and y
+        with and without z, and believes the larger p-value. "max_p" does so over more sets, which is slower
+        and more accurate. "conservative" leaves the triple open unless all separating sets agree. "sepset"
+        believes the first separating set.
+    correction
+        With "bh", for Benjamini-Hochberg, an edge stays only if its q-value is at most `alpha`, so that
+        `alpha` bounds the expected share of false edges. With None, `alpha` is the level of each test.
+    lags
+        For a time series, the number of earlier steps to add as possible causes. It needs `time=`. The node
+        of the column "rain" two steps earlier is "rain (t-2)".
     n_jobs
-        The number of processes, or -1 for one a core. It does not change the result.
+        The number of processes, or -1 for one on each core. It does not change the result.
     client
         A Dask client, to test on its workers instead. joblib's "dask" backend serves too.
     progress
@@ -64,20 +73,29 @@ def pc(
     cache_path
         A file that keeps the tests' results, from which an interrupted run resumes.
     **test_options
-        Passed to the test's constructor.
+        Passed to the test, such as `groups=` and `time=`. `wgcm_ci.WGCM` lists them.
 
     Returns
     -------
     networkx.DiGraph
         Its nodes are the column labels, or 0..d-1 for an array. An arc's `kind` is "-->", or "---" on two
-        opposite arcs; `pvalue` is the largest seen for the pair; `reliable` is False if the edge rests on
-        an unreliable test. `graph.graph["conflicts"]` has a line for each contradiction that was resolved.
+        opposite arcs. Its `pvalue` is the largest that the pair's tests gave, and `qvalue` corrects that for
+        the number of pairs. `reliable` is False if the edge is in doubt, and `explain` then says why.
+        `graph.graph["conflicts"]` has a line for each contradiction that was resolved.
 
     Warns
     -----
     WGCMWarning
-        Once each for edges that may be spurious, absent edges that may be real, and columns that stand in
-        for each other.
+        Once for each cause of doubt, with the edges that it concerns and the remedy.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from pc_integration import pc
+    >>> rain, sun, noise = np.random.default_rng(0).normal(size=(3, 500))
+    >>> graph = pc(pd.DataFrame({"rain": rain, "sun": sun, "crop": rain**2 + sun + noise}))
+    >>> list(graph.edges(data="kind"))
+    [('rain', 'crop', '-->'), ('sun', 'crop', '-->')]
     """
     options = test_options | {"cache_path": cache_path}
     plan = make_plan(
@@ -112,13 +130,37 @@ def hybrid(
     cache_path: str | os.PathLike[str] | None = None,
     **test_options: Any,
 ) -> nx.DiGraph:
-    """Learn a CPDAG by a search over causal orders, and tests. Choose it where no cause is hidden.
+    """Learn a graph by a search over causal orders and by tests. It is the search that we recommend.
 
-    A nonlinear score proposes parents, the test decides each edge given the effect's other parents, and PC
-    adds what the score missed. It keeps many true edges that `pc` loses among closely related columns.
+    A nonlinear score proposes each column's parents, and the test decides each edge given the effect's other
+    parents. This keeps many true edges that `pc` loses among closely related columns. With a test that need
+    not read the table, such as an oracle, there is no score, and the steps are those of `pc` or `fci`.
 
-    The arguments and the attributes are those of `pc`; `colliders` judges the triples that the score does
-    not. With a test that need not read the table, such as an oracle or one of your own, it is `pc`.
+    `pc` describes the parameters. Here `correction` is on by default, and `colliders` judges only the
+    triples that the score does not.
+
+    Parameters
+    ----------
+    hidden
+        Whether to allow for hidden common causes. The result is then a PAG, with the marks of `fci`.
+
+    Returns
+    -------
+    networkx.DiGraph
+        As from `pc`, and each arc also has its support. The search over orders is repeated on 16 halves of
+        the rows. `adjacency` is the share of those that have the edge, and `direction` the share that have
+        this arrow. An arrow is called sure if its `direction` is at least 0.75.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from pc_integration import hybrid
+    >>> rain, sun, noise = np.random.default_rng(0).normal(size=(3, 500))
+    >>> table = pd.DataFrame({"rain": rain, "sun": sun, "crop": rain + sun + noise})
+    >>> list(hybrid(table).edges(data="direction"))
+    [('rain', 'crop', 1.0), ('sun', 'crop', 1.0)]
+    >>> list(hybrid(table, hidden=True).edges(data="kind"))
+    [('rain', 'crop', 'o->'), ('sun', 'crop', 'o->')]
     """
     options = test_options | {"cache_path": cache_path}
     plan = make_plan(
@@ -152,10 +194,20 @@ def fci(
     cache_path: str | os.PathLike[str] | None = None,
     **test_options: Any,
 ) -> nx.DiGraph:
-    """Learn a PAG with FCI, which allows hidden confounders but no selection bias.
+    """Learn a PAG with the textbook FCI, which allows for hidden common causes but not for selection bias.
 
-    The arguments and the attributes are those of `pc`; `max_depth` also bounds the sets drawn from
-    Possible-D-SEP. An arc's `kind` is "-->" or "o->", or "<->" or "o-o" on two opposite arcs.
+    `hybrid` with `hidden=True` is usually more accurate. The parameters and the attributes are those of
+    `pc`, and `max_depth` also bounds the sets drawn from Possible-D-SEP. An arc's `kind` is "-->" or "o->",
+    or "<->" or "o-o" on two opposite arcs.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from pc_integration import fci
+    >>> a, d, hidden, first, second = np.random.default_rng(1).normal(size=(5, 1000))
+    >>> table = pd.DataFrame({"a": a, "b": a + hidden + first, "c": d + hidden + second, "d": d})
+    >>> fci(table).edges["b", "c"]["kind"]
+    '<->'
     """
     options = test_options | {"cache_path": cache_path}
     plan = make_plan(
@@ -186,7 +238,14 @@ def skeleton(
     cache_path: str | os.PathLike[str] | None = None,
     **test_options: Any,
 ) -> nx.Graph:
-    """Learn PC's edges without their directions. The arguments and the attributes are those of `pc`."""
+    """Learn PC's edges without their directions. The parameters and the attributes are those of `pc`.
+
+    Examples
+    --------
+    >>> from pc_integration import read_table, skeleton
+    >>> skeleton(read_table("examples/greenhouse.csv")).has_edge("growth", "temperature")
+    True
+    """
     options = test_options | {"cache_path": cache_path}
     plan = make_plan(
         "skeleton",
@@ -218,8 +277,14 @@ def neighbours(
 ) -> nx.Graph:
     """Find one column's direct causes and effects, without learning the rest of the graph.
 
-    `target` is the column's label, or its position in an array. The other arguments and the attributes are
-    those of `skeleton`. The graph has every column as a node, and only the target's edges.
+    `target` is the column's label, or its position in an array. The other parameters and the attributes are
+    those of `pc`. The graph has every column as a node, and only the target's edges.
+
+    Examples
+    --------
+    >>> from pc_integration import neighbours, read_table
+    >>> sorted(neighbours(read_table("examples/greenhouse.csv"), "harvest")["harvest"])
+    ['growth', 'mould']
     """
     options = test_options | {"cache_path": cache_path}
     plan = make_plan(

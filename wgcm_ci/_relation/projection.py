@@ -38,11 +38,23 @@ def residuals_on(given: Given, rows: np.ndarray) -> np.ndarray:
         return rung.on(given).fit(rows).residuals
     if suits_smoother(given):
         return SPLINE.on(given).fit(rows).residuals
-    first = rung.on(given).fit(rows[:1]).residuals
-    fitted = make_variable(rows[0] - first[0])
-    variables = given.variables + [fitted] * (fitted.levels > 1)
-    count = int(np.clip(given.sample.size // (_ROWS_A_FUNCTION * len(variables)), 1, 6))
+    search, size = rung.on(given).fit(rows[:1]), given.sample.size
+    count = int(np.clip(size // (_ROWS_A_FUNCTION * (len(given.variables) + 1)), 1, 6))
+    plain, rank = _least_squares(given.variables, count, rows)
+    # A search also fits some noise, which would weaken the relation. So it must win by BIC.
+    gain = size * np.log((plain[0] @ plain[0] + 1e-300) / (np.square(search.residuals).sum() + 1e-300))
+    if (
+        gain < max(search.leverage[0] * size - len(given.variables), 0) * np.log(size) - rank
+        and rung.searches
+    ):
+        return plain
+    fitted = make_variable(rows[0] - search.residuals[0])
+    rest, _ = _least_squares(given.variables + [fitted] * (fitted.levels > 1), count, rows[1:])
+    return np.vstack([search.residuals, rest])
+
+
+def _least_squares(variables: list[Variable], count: int, rows: np.ndarray) -> tuple[np.ndarray, int]:
+    """The residuals on `count` functions of each variable, and the number of functions."""
     parts = [functions_of(variable)[: None if variable.is_nominal else count] for variable in variables]
-    design = np.vstack([np.ones(given.sample.size), *parts]).T
-    rest = rows[1:].T
-    return np.vstack([first, (rest - design @ np.linalg.lstsq(design, rest, rcond=None)[0]).T])
+    design = np.vstack([np.ones(rows.shape[1]), *parts]).T
+    return (rows.T - design @ np.linalg.lstsq(design, rows.T, rcond=None)[0]).T, design.shape[1]

@@ -171,6 +171,8 @@ def fit(
             _squares(second, bounds, blocks[2])
             log_sums(first, present, bounds, blocks[3])
             _raise(table, blocks, price * (functions + more), gains)
-    for s in range(len(gains)):  # as if on all of y's rows, lest gaps decide the order
-        gains[s] = (gains[s] / share - _EDGE_PRICE * price * len(parents)) / table.copies[y]
+    for s in range(len(gains)):  # as if on all the table's rows, lest gaps decide the order
+        gains[s] = (
+            gains[s] / max(rows / length, _LEAST_SHARE) - _EDGE_PRICE * price * len(parents)
+        ) / table.copies[y]
     return start, stop

@@ -13,7 +13,7 @@ NO_REJECTION = 0.2  # a p-value above any usual alpha
 
 _FEWEST_SPARE_ROWS = 40
 _LEAST_SUPPORT = 8
-_ROWS_A_COLUMN = 8  # with fewer, the regressions have no room for a curve in every column of Z
+_ROWS_A_COLUMN = 14  # with fewer, the regressions have no room for a curve in every column of Z
 
 
 class Outcome(NamedTuple):

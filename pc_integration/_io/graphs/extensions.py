@@ -32,6 +32,7 @@ def write_graph(graph: nx.Graph, path: str | os.PathLike[str]) -> None:
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from pc_integration import write_graph
     >>> import networkx as nx
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "graph.csv")
@@ -57,6 +58,7 @@ def read_graph(path: str | os.PathLike[str]) -> nx.Graph:
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from pc_integration import read_graph
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "graph.dot")
     ...     _ = path.write_text("dag { gene [latent]; smoking <- gene -> cancer }")

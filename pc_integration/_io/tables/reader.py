@@ -108,6 +108,7 @@ def read_table(
     A frequency table with semicolons becomes a table with a row for each case.
 
     >>> import pathlib, tempfile
+    >>> from pc_integration import read_table
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "coughs.csv")
     ...     _ = path.write_text("smoker;cough;n\\nyes;yes;70\\nyes;no;30\\nno;yes;10\\nno;no;90\\n")

@@ -5,6 +5,7 @@ y: by an edge, or by such a set of its own. Where none is, the tests have explai
 circle.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
@@ -26,6 +27,7 @@ def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -
         (pair for pair in pairs if power.marginal[pair] <= evidence.level), key=power.marginal.__getitem__
     )
     groups: dict[Given, None] = {}
+    spoken_for: dict[int, set[int]] = defaultdict(set)  # for each node, the stand-ins that share an edge
     for pair in dependent:
         given = evidence.separating_set(*pair)
         if given and _hidden_ends(evidence, pair, given):
@@ -39,8 +41,9 @@ def review_absences(evidence: Evidence, max_depth: int, ends: Collection[int]) -
         if evidence.separating_set(x, y) is not None:
             why = f"{power.names(stand_ins)} left almost nothing of {power.names((x,))} to test"
             finding.doubt(Doubt("stand-ins", why), finding.given)
-            if not any(_tied_to(evidence, y).intersection(stand_ins) for _, y, stand_ins in hidden):
+            if not any((_tied_to(evidence, y) | spoken_for[y]) & {*others} for _, y, others in hidden):
                 evidence.restore(pair)
+            spoken_for[y].update((x, *stand_ins))
     _doubt_the_rest(evidence, pairs, {y: _tied_to(evidence, y) for y in ends if y not in evidence.past})
     return list(groups)
 

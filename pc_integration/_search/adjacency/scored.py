@@ -48,12 +48,13 @@ def decide_proposal(evidence: Evidence, parents: Parents, max_depth: int) -> Par
     """Thin out the standing pairs. Returns the score's parents that are left."""
     rank = {y: position for position, y in enumerate(parents)}
     related = [sorted(nodes) for nodes in evidence.neighbours]
-    # Where missing values would blind the test given the parents, PC's smaller sets must decide.
+    # Many missing values mislead the score, and can blind the test given the parents. PC's sets then decide.
     proposed = {
         ordered(x, y)
         for y in parents
         for x in parents[y]
         if not evidence.power.lacks_rows((x, y), parents[y])
+        and not any(map(evidence.power.is_sparse, (y, *parents[y], *parents[x])))
     }
 
     def others() -> list[Pair]:

@@ -9,6 +9,7 @@ from pc_integration import explain, pc, skeleton
 from tests import SAMPLES
 from tests.pc_integration.oracles import Scripted, ask, pairs
 from wgcm_ci import WGCM, WGCMWarning
+from wgcm_ci._border import Doubt
 
 CHAIN = {(0, 2, frozenset([1])): 0.4, (0, 1, frozenset([2])): 0.003}
 
@@ -57,7 +58,7 @@ def doubtful(table):
     test = WGCM(table)
     answers = test._engine.answers
     test._engine.answers = lambda pairs, given, floors: [
-        answer._replace(reason="a misfit" if 0 in pair and 2 in given else "")
+        answer._replace(doubts=(Doubt("misfit", "a misfit"),) if 0 in pair and 2 in given else ())
         for pair, answer in zip(pairs, answers(pairs, given, floors), strict=True)
     ]
     return test

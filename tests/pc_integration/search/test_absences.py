@@ -46,7 +46,7 @@ def test_stand_ins_leave_the_outcome_joined_and_are_named(search, case):
         (message,) = (str(each.message) for each in caught if "stand in for each other" in str(each.message))
         assert graph.degree(outcome) > 0
         assert all(repr(name) in message for name in table)
-        assert "Drop one column" in message
+        assert "drop all but one" in message
 
 
 @pytest.mark.parametrize("search", [pc, hybrid, partial(neighbours, target="growth")])
@@ -70,14 +70,14 @@ def test_a_category_of_many_levels_stands_in_for_a_number_that_it_fixes():
     town = rng.integers(40, size=800)
     tax = rng.normal(size=40)[town]
     table = pd.DataFrame({"town": [f"t{code}" for code in town], "tax": tax, "y": tax + rng.normal(size=800)})
-    with pytest.warns(WGCMWarning, match="{'tax', 'town'} for 'y'"):
+    with pytest.warns(WGCMWarning, match=r"'tax', 'town' stand in for each other.* edge to 'y'"):
         assert pc(table).degree("y") > 0
 
 
 def test_a_near_copy_of_the_target_hides_no_cause_in_silence():
     cause, noise, error = np.random.default_rng(0).normal(size=(3, 600))
     table = pd.DataFrame({"cause": cause, "y": cause + noise, "copy": cause + noise + 0.02 * error})
-    with pytest.warns(WGCMWarning, match="{'copy', 'y'} for 'cause'"):
+    with pytest.warns(WGCMWarning, match=r"'copy', 'y' stand in for each other.* edge to 'cause'"):
         why = explain(neighbours(table, "y"), "cause", "y")
     assert why.adjacent or not why.reliable
 

@@ -80,6 +80,8 @@ def test_warnings_come_once_and_at_the_callers_line(collider):
 
 
 @pytest.mark.filterwarnings("ignore:Missing values")
-def test_a_column_too_sparse_for_a_subset_is_named(collider):
-    with pytest.raises(ValueError, match=r"subset of 200 of the 400 rows.*fraction.*'loner'"):
-        bootstrap(collider.assign(loner=collider["loner"][:24]), n_resamples=2)
+@pytest.mark.filterwarnings("ignore::wgcm_ci.WGCMWarning")
+def test_a_column_too_sparse_for_a_subset_costs_the_others_nothing(collider):
+    support = bootstrap(collider.assign(loner=collider["loner"][:24]), n_resamples=2)
+    assert support.degree("loner") == 0
+    assert set(support.edges) == set(bootstrap(collider.drop(columns="loner"), n_resamples=2).edges)

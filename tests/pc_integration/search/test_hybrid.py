@@ -66,7 +66,7 @@ def test_every_pair_has_the_test_that_decided_it(messy, tmp_path):
     for u, v in nx.complete_graph(table.columns).edges:
         why = explain(saved, u, v)
         assert why.pvalue == test(u, v, why.given)
-        assert why.adjacent == (why.pvalue <= 0.05) == (frozenset((u, v)) in pairs(graph))
+        assert why.adjacent == (why.qvalue <= 0.05) == (frozenset((u, v)) in pairs(graph))
 
 
 @settings(max_examples=4, deadline=None, derandomize=True)
@@ -134,6 +134,9 @@ class GaussianBic:
         nodes = [y, *parents]
         return 1e7 * np.log(np.linalg.inv(self.covariance[np.ix_(nodes, nodes)])[0, 0]) - len(parents)
 
+    def gains(self, y, parents, out):
+        out[:] = self.gain(y, parents) - self.gain(y, ())
+
     def promising(self, y, parents):
         others = set(range(len(self.covariance))) - {y, *parents}
         return sorted(others, key=lambda x: -self.gain(y, (*parents, x)))
@@ -143,7 +146,7 @@ class GaussianBic:
 def test_the_search_over_orders_finds_the_true_class(seed):
     dag = some_dag(seed, 7, 11)
     search = OrderSearch(GaussianBic(dag, np.random.default_rng(seed)), nx.empty_graph(7, nx.DiGraph))
-    parents = search.best(Progress(False, "test"))
+    parents, _ = search.run(Progress(False, "test"))
     assert all(
         later not in parents[y]
         for y, later in permutations(parents, 2)

@@ -246,8 +246,8 @@ def test_a_test_for_categories_warns_of_measurements(table):
 
 def test_columns_with_no_rows_in_common_are_named(table):
     table = table.assign(a=table["a"][:150], b=table["b"][150:])
-    with pytest.raises(ValueError, match=r"'[ab]' and '[ab]'.*missing"):
-        pc(table, test="mv_fisherz")
+    with pytest.warns(WGCMWarning, match=r"not tested.*a - b"):
+        assert "not tested" in str(explain(pc(table, test="mv_fisherz"), "a", "b"))
 
 
 def test_missing_values_give_one_warning_and_the_true_graph():

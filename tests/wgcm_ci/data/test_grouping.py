@@ -174,3 +174,9 @@ def test_a_split_cuts_no_unit(cells):
 def test_periods_and_short_years_are_read_in_order(texts):
     grouping, *_ = read_grouping(pd.DataFrame({"t": [texts[2], texts[0], texts[1]]}), None, "t")
     assert grouping.time.tolist() == [2, 0, 1]
+
+
+def test_est_names_a_group_that_leaves_it_no_split(rng):
+    x, y, z = rng.normal(size=(3, 203))
+    with pytest.raises(ValueError, match="the group 'city' has 200 of the 203 rows"):
+        wgcm_test(x, y, z, variant="est", groups=["city"] * 200 + ["a", "b", "c"])

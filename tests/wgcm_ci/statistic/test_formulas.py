@@ -136,7 +136,7 @@ def test_copies_of_a_statistic_count_once():
 
 def test_weighted_sidak_is_exact_for_independent_statistics(rng):
     priors, draws = np.array([0.6, 0.3, 0.1]), 4000
-    pvalues = [weighted_sidak(row, priors)[0] for row in rng.normal(size=(draws, 3))]
+    pvalues = [weighted_sidak(row, np.ones(1), np.ones(1), priors)[0] for row in rng.normal(size=(draws, 3))]
     assert stats.kstest(pvalues, "uniform").pvalue > 0.001
 
 
