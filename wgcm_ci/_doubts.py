@@ -26,7 +26,12 @@ CAUSES = {  # the most serious first
         "There are too few independent groups",
         "bring more groups, or condition on the group too: pass its column's values as groups=, so that "
         "the column stays a variable, and list it in categorical=",
-        "bring more groups, or condition on the group too: add --tiers GROUP '*' with its column's name",
+        "bring more groups, or condition on the group too: add --tiers {} '*'",
+        hides=True,
+    ),
+    "few groups held": Cause(
+        "There are too few independent groups, also with the group held fixed",
+        "bring more groups",
         hides=True,
     ),
     "few times": Cause(
@@ -136,7 +141,7 @@ class Doubt(NamedTuple):
 
     def remedy(self, interface: Interface = "python") -> str:
         cause = CAUSES[self.cause]
-        return ((interface == "command" and cause.command) or cause.python).format(self.argument)
+        return ((interface == "command" and cause.command) or cause.python).format(self.argument or "COLUMN")
 
 
 Doubts = tuple[Doubt, ...]

@@ -1,6 +1,7 @@
 """The door of a search: from `data`, `test` and options to a test and its nodes. No table goes further."""
 
 import os
+import shlex
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple, Self
 
@@ -56,6 +57,8 @@ class Dataset(NamedTuple):
     """The node that holds the rows' groups, if the user has kept that column as a variable."""
     typed: Sequence[Column] = ()
     """The whole table's columns, by node. Empty where `quick_fits` is None."""
+    group_name: str = ""
+    """The label of the column that `groups` named, quoted for a shell."""
 
     def on_rows(self, rows: np.ndarray) -> Self:
         """`rows` are positions in the table, in increasing order."""
@@ -83,8 +86,11 @@ def make_dataset(
         engine = engine_of(test)
         order = content_order(table.iloc[engine.order])
         columns = [engine.sorted_columns[j] for j in order]
+        name = shlex.quote(str(engine.grouping.name)) if engine.grouping and engine.grouping.name else ""
         quick_fits = QuickFits.of_columns(columns + engine.held, engine.units).on_rows(engine.order)
-        return Dataset(engine, labels, order, engine.order, quick_fits, *_grouping(engine, columns), columns)
+        return Dataset(
+            engine, labels, order, engine.order, quick_fits, *_grouping(engine, columns), columns, name
+        )
     rows = rows_by_content(table)
     order = content_order(table.iloc[rows])
     if isinstance(test, str):

@@ -52,7 +52,7 @@ class Evidence:
         self.alpha, self._corrects = alpha, corrects
         self.level = alpha
         """A test separates a pair if its p-value exceeds this. `correct` lowers it."""
-        self.past, self._always = past, always
+        self.past, self.always = past, always
         self.neighbours = [set(range(nodes)) - (past if node in past else {node}) for node in range(nodes)]
         self.findings = {
             (x, y): Finding() for x, y in combinations(range(nodes), 2) if y in self.neighbours[x]
@@ -196,7 +196,7 @@ class Evidence:
         return {pair: {s: found[pair, self._asked(pair, s)] for s in sets} for pair, sets in wanted.items()}
 
     def _asked(self, pair: Pair, given: Given) -> Given:
-        return tuple(sorted({*given, *self._always} - {*pair})) if self._always else given
+        return tuple(sorted({*given, *self.always} - {*pair})) if self.always else given
 
     def _fall(self, pair: Pair, doubts: list[tuple[Given | None, Doubt]]) -> None:
         """Remove an edge, and keep the doubts that bear on an absence. A constant has had its own warning."""
@@ -211,7 +211,7 @@ class Evidence:
     def _ask(self, stream: Iterable[Questions]) -> Iterator[tuple[Pair, Given, Answer]]:
         """A test that found nothing for want of rows is no evidence against its edge."""
         for pair, given, answer in self._tester.ask(stream):
-            if answer.exact and len(given) <= len(self._always) and set(given) <= set(self._always):
+            if answer.exact and len(given) <= len(self.always) and set(given) <= set(self.always):
                 self.power.marginal[pair] = answer.pvalue
             if answer.pvalue > self.level and (why := self.power.lacks_rows(pair, given)):
                 answer = Answer(0.0, (Doubt("few rows", why),))

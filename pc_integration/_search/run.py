@@ -6,7 +6,7 @@ import networkx as nx
 
 from wgcm_ci._border import Doubt, Pool, Progress, SearchTest, single_thread, warn
 
-from .._asking import Evidence, Pair, PowerCheck, Tester, ordered
+from .._asking import Dataset, Evidence, Pair, PowerCheck, Tester, ordered
 from .._graph import attach_record, qvalues, to_networkx
 from .clusters import cluster_doubts
 from .constraints import Constraints
@@ -43,6 +43,7 @@ def run(plan: Plan, pool: Pool[SearchTest], progress: Progress, *, is_repeat: bo
         test.store.save()  # also on Ctrl-C
     corrected = qvalues(evidence.pvalues())
     _doubt_chance(evidence, corrected)
+    _fit_remedy_to_groups(dataset, evidence)
     if not is_repeat:
         with single_thread():
             _doubt_the_table(plan, evidence)
@@ -91,6 +92,14 @@ def _doubt_the_table(plan: Plan, evidence: Evidence) -> None:
     clusters = cluster_doubts(plan.dataset.typed, timeless) if plan.dataset.typed else {}
     for pair, doubt in [*clusters.items(), *gap_doubts(plan.dataset, edges).items()]:
         findings[pair].doubt(doubt)
+
+
+def _fit_remedy_to_groups(dataset: Dataset, evidence: Evidence) -> None:
+    """A test knows neither the name of the groups' column, nor that the search holds it fixed already."""
+    change = {"cause": "few groups held"} if dataset.group_nodes else {"argument": dataset.group_name}
+    for finding in evidence.findings.values():
+        if entry := finding.doubts.pop("few groups", None):
+            finding.doubt(entry[1]._replace(**change), entry[0])
 
 
 def _doubt_chance(evidence: Evidence, corrected: dict[Pair, float]) -> None:

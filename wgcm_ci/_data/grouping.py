@@ -39,12 +39,16 @@ class Grouping(NamedTuple):
     """Each row's group as the user wrote it, for messages."""
     holds_past: bool = False
     """Whether the conditioning sets hold the rows' past, which leaves their noise little memory."""
+    name: Hashable = None
+    """The label of the groups' column, if it has one."""
 
     def on_rows(self, rows: np.ndarray) -> Grouping:
         groups, time = (
             None if part is None else np.unique(part[rows], return_inverse=True)[1] for part in self[:2]
         )
-        return Grouping(groups, time, None if self.labels is None else self.labels[rows], self.holds_past)
+        return self._replace(
+            groups=groups, time=time, labels=None if self.labels is None else self.labels[rows]
+        )
 
     @property
     def effective_groups(self) -> float:
@@ -116,7 +120,8 @@ def read_grouping(
     if labels is None and clock is None:
         return None, aside, None
     codes, names = (None, None) if labels is None else (labels.factorize()[0], labels.to_numpy())
-    return Grouping(codes, ranks, names, clock is not None and clock.holds_past), aside, clock
+    holds_past, name = clock is not None and clock.holds_past, None if labels is None else labels.name
+    return Grouping(codes, ranks, names, holds_past, name), aside, clock
 
 
 class Timeline(NamedTuple):

@@ -108,11 +108,20 @@ class Sample:
 
         Ties in Z go by a hash of the values of X and Y, the `sides`. Without ties, all pairs share the order.
         """
-        keys = [np.abs(self.variable(j).values).round(9) for j in zs]
-        used = zs
+
+        def size(j: int) -> np.ndarray:
+            """Blind to a number's sign, and to how categories are numbered."""
+            codes = (variable := self.variable(j)).codes
+            return (
+                np.bincount(codes)[codes]
+                if codes is not None and variable.is_nominal
+                else abs(variable.values)
+            )
+
+        keys, used = [size(j).round(9) for j in zs], zs
         if all(self.variable(j).levels < self.size for j in zs):
             used += sides
-            mixed = np.sum([np.abs(self.variable(j).values) for j in sides], axis=0).round(9)
+            mixed = np.sum([size(j) for j in sides], axis=0).round(9)
             keys.insert(0, pd.util.hash_array(mixed))
         return self._part((self.key, "sorted", used), self.cached(("sorted", used), lambda: np.lexsort(keys)))
 

@@ -8,6 +8,7 @@ import numpy as np
 from .._data import Given, TooFewRowsError
 from .._doubts import Doubts
 from .._engine import Engine
+from .._ladder import nearest
 from .._runtime import single_thread
 from .differences import differences
 from .moments import Contrast
@@ -15,8 +16,7 @@ from .nuisance import Nuisance
 from .scales import Scale
 from .slope import slope
 
-_NEIGHBOURS = 8  # with which a bias of one standard error is three times the noise of its estimate
-_MOST_ROWS = 5000
+_CLEAR_BIAS = 1.15  # in standard errors; three times the noise of its estimate from six neighbours
 
 
 class Estimate(NamedTuple):
@@ -62,7 +62,7 @@ def estimate_effect(
                 "Use the default regressor for effects."
             )
         left, noise = solution.left[0], solution.noise
-        doubts = ()
+        doubts = engine.doubts_of_rows(given, left, noise, (cause.column, outcome.column))
         if not doubts and _shares_misfit(given, left, noise):
             cautions.append(
                 f"The regressions miss part of how {names[0]} and {names[1]} depend on the columns to adjust "
@@ -74,15 +74,8 @@ def estimate_effect(
 
 def _shares_misfit(given: Given, first: np.ndarray, second: np.ndarray) -> bool:
     """Neighbours in Z share their misfit but not their noise, so their products estimate the bias."""
-    from scipy.spatial import KDTree  # slow to load
-
     if not given.zs or given.sample.grouping is not None:  # there, they may share their noise too
         return False
-    columns = [10.0 * np.asarray(each.codes) if each.is_nominal else each.axis for each in given.variables]
-    points, first, second = np.column_stack(columns)[:_MOST_ROWS], first[:_MOST_ROWS], second[:_MOST_ROWS]
-    points += 1e-6 * np.random.default_rng(0).random(
-        points.shape
-    )  # or all of a tie would choose the same few
-    near = KDTree(points).query(points, range(2, _NEIGHBOURS + 2))[1].T
-    bias = np.mean(second[near] @ first + first[near] @ second) / 2
-    return bool(abs(bias) > np.linalg.norm(first * second))
+    rows = nearest(given).rows
+    bias = np.mean(first @ second[rows] + second @ first[rows]) / 2
+    return bool(abs(bias) > _CLEAR_BIAS * np.linalg.norm(first * second))

@@ -21,7 +21,7 @@ from .._data import Given
 from .._regression import Rung
 from .._runtime import ANY_ORDER, compiled
 from .._statistic import Outcome
-from .nearest import crossed_sums, nearest
+from .nearest_rows import crossed_sums, nearest
 from .neighbours import LARGEST_BLOCK, MOST_JOINT_COLUMNS, orders, pair_orders, without_repeats
 
 _FAN = 4  # the smallest block whose standard error, 1 / sqrt(3), is well below the T of a rejection

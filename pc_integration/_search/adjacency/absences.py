@@ -65,7 +65,8 @@ def _doubt_the_rest(evidence: Evidence, pairs: list[Pair], tied: dict[int, set[i
 def _hidden_ends(evidence: Evidence, pair: Pair, given: Given) -> list[tuple[int, int, Given]]:
     """Each x that the set all but determines, with the other end and the members that do it."""
     found = [(x, y, evidence.power.stand_ins(x, y, given)) for x, y in (pair, pair[::-1])]
-    return [entry for entry in found if entry[2]]
+    # The user asked to hold the group fixed, so what it explains is no loss.
+    return [entry for entry in found if {*entry[2]} - {*evidence.always} and entry[0] not in evidence.always]
 
 
 def _informative_sets(

@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.datasets import grunfeld
 
 import pc_integration
 from pc_integration._command import main
@@ -466,3 +467,13 @@ def test_the_report_holds_the_searchs_warnings_but_not_the_files_lines(wgcm):
     page = Path("page.html").read_text("utf-8")
     assert [text.count("like a random walk") for text in (err, page)] == [1, 1]
     assert ("Secret" in err, "Secret" in page) == (True, False)
+
+
+def test_the_remedy_for_few_groups_names_their_column_and_is_not_offered_twice(wgcm):
+    grunfeld.load_pandas().data.to_csv("firms.csv", index=False)
+    command = "discover", "firms.csv", "--groups", "firm", "--time", "year"
+    assert "add --tiers firm '*'" in wgcm(*command)[0]
+    out = wgcm(*command, "--tiers", "firm", "*")[0]
+    assert "invest --- value" in out
+    assert "--tiers" not in out
+    assert "stand in" not in out

@@ -35,7 +35,7 @@ def test_a_hidden_cause_is_an_edge_with_two_arrowheads(confounded):
     graph = hybrid(confounded, hidden=True)
     expected = {"ab": "o->", "bc": "<->", "cb": "<->", "dc": "o->", "ce": "-->"}
     assert {u + v: kind for (u, v), kind in kinds(graph).items()} == expected
-    assert graph.edges["c", "e"]["direction"] >= 0.75
+    assert {share for *_, share in graph.edges(data="adjacency")} == {1}
     assert "collider" in explain(graph, "b", "c").arrow
     assert len(strengths(graph, confounded)) == 4
 
