@@ -15,7 +15,7 @@ from .causal_order import Parents
 _MOST_SETS = 64  # all the subsets of six other parents
 
 # An edge falls only to a test that could have seen it, were it a direct cause.
-_EXPECTED = 4.0  # the z-score that such a cause would have had
+_EXPECTED = 6.0  # the z-score that such a cause would have had
 _LEFT = 0.5  # the share of either end's variance that the set must leave, lest near copies cancel
 _APART = 0.05  # a p-value that shows independence, whatever the corrected level
 _JOINED = 0.01  # a p-value by which a collider shows that it joins its causes
@@ -23,7 +23,7 @@ _DEPENDENT = 0.001  # a p-value by which leaving out a node shows that it is no 
 
 # Shares of the subsamples, whose scores must agree before a mark is drawn.
 _FOR_A_COLLIDER = 0.25
-_FOR_A_TAIL = 0.75
+_FOR_A_TAIL = 0.9
 
 
 def separate_confounded(evidence: Evidence, parents: Parents, max_depth: int) -> None:
