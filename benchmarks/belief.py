@@ -1,7 +1,7 @@
 """How far hybrid's edges and arrows can be believed.
 
 python -m benchmarks.belief support FOLDER   support against truth, on the 13 tables with a known graph
-python -m benchmarks.belief tiers FOLDER     arrows between known tiers, and how they last without 2% of the rows
+python -m benchmarks.belief tiers FOLDER     arrows between known tiers, also with 2% of the rows left out
 python -m benchmarks.belief chance           edges among independent columns
 python -m benchmarks.belief correction       what the correction for many pairs costs on small tables
 

@@ -1,6 +1,6 @@
-"""The searches for hidden causes under a d-separation oracle; then FCI beside causal-learn's on simulated data.
+"""The searches that allow for hidden causes, under a d-separation oracle.
 
-python -m benchmarks.hidden [--graphs 1000] [--seeds 5]
+python -m benchmarks.hidden [--graphs 1000]
 """
 
 from __future__ import annotations
@@ -21,8 +21,8 @@ from pc_integration import compare, fci, from_causallearn, hybrid
 from pc_integration._search.adjacency import separate_marginally
 from pc_integration._search.steps import STEPS, from_proposal
 
-from .harness import fixed, header, parser, row, timed
-from .scenarios import FAMILIES, random_dag, structural_model
+from .harness import header, parser, row
+from .scenarios import random_dag
 
 
 def hidden_dag(seed: int) -> tuple[nx.DiGraph, int]:
@@ -112,42 +112,10 @@ def under_an_oracle(graphs: int) -> None:
         row(name, *failures)
 
 
-def confounded_problem(family: str, seed: int) -> tuple[np.ndarray, nx.DiGraph]:
-    """15 nodes, 20 edges and 1,000 rows, with the 3 nodes that have the most children hidden."""
-    data, dag = structural_model(FAMILIES[family], seed, nodes=15, edges=20)
-    order = sorted(dag, key=dag.out_degree)
-    return data[:, order[:12]], nx.relabel_nodes(dag, {node: i for i, node in enumerate(order)})
-
-
-def on_data(seeds: int) -> None:
-    searches: dict[str, Callable[[np.ndarray], nx.DiGraph]] = {
-        f"{name}, {test}": partial(search, test=test)
-        for test in ("wgcm", "fisherz")
-        for name, search in {"ours": ours, "causal-learn's": theirs}.items()
-    }
-    header("Data", "FCI", "Adjacency F1", "Arrowhead precision", "Arrowhead recall", "SHD", "Seconds")
-    for family in ("linear", "additive"):
-        problems = [confounded_problem(family, seed) for seed in range(seeds)]
-        for name, search in searches.items():
-            rows = []
-            for data, dag in problems:
-                pag, seconds = timed(search, data)
-                score = compare(pag, dag)
-                shares = score.adjacency_f1, score.arrowhead_precision, score.arrowhead_recall
-                rows.append([*shares, score.shd, seconds])
-            *shares, shd, seconds = np.mean(rows, axis=0)
-            row(family, name, *fixed(shares, 2), f"{shd:.1f}", f"{seconds:.2f}")
-
-
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--graphs", type=int, default=1000, help="graphs under the oracle")
-    options.add_argument("--seeds", type=int, default=5, help="data sets of each family")
-    settings = options.parse_args()
-    if settings.graphs:
-        under_an_oracle(settings.graphs)
-    if settings.seeds:
-        on_data(settings.seeds)
+    under_an_oracle(options.parse_args().graphs)
 
 
 if __name__ == "__main__":

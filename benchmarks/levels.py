@@ -1,8 +1,8 @@
-"""How often a true null is rejected, beside RCoT.
+"""How often a true null of the paper's three settings is rejected, by each variant and by RCoT.
 
-python -m benchmarks.levels paper                            the paper's three settings, 400 rows
-python -m benchmarks.levels hard [--rows 10000 --draws 100]  laws that defeat single learners
-python -m benchmarks.levels more [--only ridge cauchy]       further laws of that kind
+python -m benchmarks.levels [--rows 400] [--only 1D]
+
+benchmarks/sizes.py has the harder laws.
 """
 
 from __future__ import annotations
@@ -16,10 +16,9 @@ from scipy.stats import binom
 
 from wgcm_ci import wgcm_test
 
-from .harness import ALPHA, fixed, header, repeat, row, simulation_parser
-from .nulls import MORE_NULLS, Null
+from .harness import ALPHA, header, repeat, row, simulation_parser
 from .peers import rcot_pvalue
-from .scenarios import HARD_NULLS, PAPER_SETTINGS, Rng, paper_null
+from .scenarios import PAPER_SETTINGS, Rng, paper_null
 
 VARIANTS = ("extended", "gcm", "fix", "est")
 
@@ -41,29 +40,11 @@ def paper(settings: argparse.Namespace) -> None:
     print(f"\nAn exact test's worst of 16 cells is at most {bound:.3f}, 19 times in 20.")
 
 
-def _hard_trial(null: Null, rows: int, rng: Rng) -> tuple[float, bool, float]:
-    data = null(rows, rng)
-    result = wgcm_test(*data)
-    return result.pvalue, result.reliable, rcot_pvalue(*data)
-
-
-def hard(nulls: dict[str, Null], settings: argparse.Namespace) -> None:
-    rows = settings.rows or 1000
-    header("Null", "At 0.05", "At 0.05, unmarked", "At 0.01", "Marked", "RCoT at 0.05", "RCoT at 0.01")
-    for name in settings.only or nulls:
-        ours, reliable, rcot = repeat(partial(_hard_trial, nulls[name], rows), (name, rows), settings).T
-        events = [ours <= ALPHA, (ours <= ALPHA) * reliable, ours <= 0.01, 1 - reliable]
-        row(name, *fixed(np.mean([*events, rcot <= ALPHA, rcot <= 0.01], axis=1)))
-
-
 def main() -> None:
-    parts = {"paper": paper, "hard": partial(hard, HARD_NULLS), "more": partial(hard, MORE_NULLS)}
     options = simulation_parser(__doc__, draws=500)
-    options.add_argument("part", choices=parts)
     options.add_argument("--rows", type=int)
-    options.add_argument("--only", nargs="+", metavar="NAME")
-    settings = options.parse_args()
-    parts[settings.part](settings)
+    options.add_argument("--only", nargs="+", metavar="SETTING")
+    paper(options.parse_args())
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pc_integration import Knowledge, explain, pc
+from pc_integration import Knowledge, explain, pc, read_graph
 from pc_integration._command import main
 from tests import SAMPLES
 from wgcm_ci import WGCM, WGCMWarning
@@ -123,3 +123,19 @@ def test_a_file_of_version_2_serves_its_table(tmp_path):
 def test_this_releases_own_file_gets_no_warning(tmp_path):
     for _ in range(2):
         pc(CHAIN, cache_path=tmp_path / "tests.json")
+
+
+@pytest.mark.filterwarnings("ignore::wgcm_ci.WGCMWarning")
+def test_a_file_of_version_3_keeps_its_doubts(tmp_path):
+    path = Path(shutil.copy(SAMPLES / "cache-hybrid-v3.json", tmp_path))
+    test = WGCM(CHAIN[:30], cache_path=path)
+    why = explain(pc(CHAIN[:30], test=test, max_depth=0), 0, 1)
+    assert "too few rows for the normal approximation" in why.reason
+    assert test.cache_info().fits == 0
+
+
+def test_evidence_of_version_2_opens():
+    why = explain(read_graph(SAMPLES / "evidence-v2.graphml"), 0, 1)
+    assert (why.adjacent, why.reliable, why.adjacency) == (True, False, 1)
+    assert why.pvalue <= why.qvalue < 0.05
+    assert "one test was run" in str(why)

@@ -62,6 +62,7 @@ class PowerCheck:
         # On independent rows, the test would have seen a plain dependence.
         if self._grouping is None or self._quick_fits.correlations[pair] ** 2 < _PLAIN:
             return None
+        given = (*given, *range(len(self._labels), len(self._quick_fits)))  # with the trend and the seasons
         shares = (
             self._share_left(x, (*given, y)) / max(self._share_left(x, given), 1e-9)
             for x, y in (pair, pair[::-1])

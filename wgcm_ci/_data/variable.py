@@ -55,10 +55,10 @@ def make_variable(values: np.ndarray, kind: Kind = "continuous") -> Variable:
         return Variable(kind, values, values, order, codes, len(distinct), none)
     common = np.flatnonzero(counts >= max(5, _POINT_MASS * len(values)))
     common = common[np.argsort(-counts[common], kind="stable")[:_MOST_POINT_MASSES]]
-    first, *others = [*counts[common].tolist(), 0]
+    first, second = np.append(counts[common], [0, 0])[:2]
     # The commonest value of a rounded measurement is no spike.
-    stands_out = first > _SPIKE * sum(others) or not {0, len(distinct) - 1}.isdisjoint(common.tolist())
-    is_smooth = first <= _MANY_TIES * len(values) or not stands_out
+    stands_out = first > _SPIKE * second or not {0, len(distinct) - 1}.isdisjoint(common.tolist())
+    is_smooth = bool(first <= _MANY_TIES * len(values) or not stands_out)
     axis = _compress(values, distinct)
     return Variable(kind, values, axis, order, None, len(distinct), distinct[common], is_smooth)
 

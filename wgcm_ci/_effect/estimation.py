@@ -58,8 +58,8 @@ def estimate_effect(
             return Estimate(contrasts, sample.size, cautions)
         if given.zs and (learner := sample.options.regressor_name) not in ("auto", "spline", "linear"):
             cautions.append(
-                f"The regressor {learner} fits some of the noise, so the interval is likely to be too narrow. "
-                "Use the default regressor for effects."
+                f"The regressor {learner} fits some of the noise, so the interval is likely to be too "
+                "narrow. Use the default regressor for effects."
             )
         left, noise = solution.left[0], solution.noise
         doubts = engine.doubts_of_rows(given, left, noise, (cause.column, outcome.column))

@@ -63,7 +63,7 @@ def _compute(given: Given, j: int, rung: Rung, raised: Raised) -> Residuals:
         for k in [labels.index(label)] if label in labels else range(len(labels)):
             refit = partial(higher.on(given).fit, targets[k, None])
             fit = _with_row(fit, k, given.cached((labels[k], higher.name), refit))
-    residuals = fit.residuals.astype(precision_of(sample), copy=False)
+    residuals: np.ndarray = fit.residuals.astype(precision_of(sample), copy=False)
     squares = residuals * residuals
     sums = squares.sum(axis=1, dtype=float)
     if not (alive := sums > zeros).all():

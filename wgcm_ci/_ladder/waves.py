@@ -79,7 +79,7 @@ def _periodogram(rows: np.ndarray, priors: np.ndarray, waves: np.ndarray) -> tup
                 cosine += rows[k, t] * waves[0, position, t]
                 sine += rows[k, t] * waves[1, position, t]
                 squares += rows[k, t] * rows[k, t]
-            score = (cosine * cosine + sine * sine) / squares + math.log(priors[k])
+            score = float((cosine * cosine + sine * sine) / squares) + math.log(priors[k])
             if score > best:
                 best, feature, frequency, phase = score, k, position, math.atan2(sine, cosine)
     return math.exp(-best), feature, frequency, phase

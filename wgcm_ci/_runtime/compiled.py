@@ -42,7 +42,7 @@ def compiled(function: Any = None, /, **options: Any) -> Any:
 
 
 def callee(function: Any) -> Any:
-    """For a function that only compiled ones call. It compiles sooner, since it needs no entry from Python."""
+    """For a function that only compiled ones call. It needs no entry from Python, so compiles sooner."""
     function.__qualname__ += _digest_of_imports(function)
     _ours[function] = True
     return register_jitable(error_model="numpy", fastmath=ANY_ORDER)(function)

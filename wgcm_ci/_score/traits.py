@@ -1,8 +1,9 @@
 """Columns that describe a person or a site, in a table that has many rows for each.
 
-Such a column has one independent value for each person, however many rows repeat it. A score that counted every
-row would fit those few values exactly, and call the result a law. The table need not name the people: a column
-tells them apart if several others agree between rows that tie in it, and not between rows that are merely close.
+Such a column has one independent value for each person, however many rows repeat it. A score that counted
+every row would fit those few values exactly, and call the result a law. The table need not name the people: a
+column tells them apart if several others agree between rows that tie in it, and not between rows that are
+merely close.
 """
 
 import numpy as np

@@ -95,17 +95,20 @@ class Judge:
         return colliders / len(self._subsamples), (len(dags) - colliders) / len(self._subsamples)
 
     def _leads(self, triples: list[Triple]) -> dict[Triple, float]:
-        """The p-value of each pair's set without z, less that with z; 0 unless one of them clearly rejects."""
-        evidence, sets, wanted = self._evidence, {}, {}
+        """The p-value of each pair's set without z, less that with z; 0 unless one clearly rejects.
+
+        A collider must also join the pair given the later one's parents, since effects can cancel in one set.
+        """
+        evidence = self._evidence
+        sets: dict[Triple, list[Given]] = {}
+        wanted: dict[Pair, list[Given]] = {}
         for x, z, y in triples:
+            later = max(x, y, key=self._rank.__getitem__)
             found, parents = (
-                evidence.findings[x, y].given,
-                self._proposal[max(x, y, key=self._rank.__getitem__)],
+                [v for v in each if v not in (x, y, z)]
+                for each in (evidence.findings[x, y].given, self._proposal[later])
             )
-            without, other = ([v for v in each if v not in (x, y, z)] for each in (found, parents))
-            sets[x, z, y] = [
-                tuple(sorted(each[: self._depth])) for each in (without, [z, *without], [z, *other])
-            ]
+            sets[x, z, y] = [tuple(sorted(s[: self._depth])) for s in (found, [z, *found], [z, *parents])]
             wanted.setdefault((x, y), []).extend(sets[x, z, y])
         pvalues = evidence.measure(
             {pair: [*dict.fromkeys(each)] for pair, each in wanted.items()}, "colliders"

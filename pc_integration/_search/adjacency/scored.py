@@ -27,8 +27,8 @@ def propose(
 ) -> tuple[Parents, list[Parents]]:
     """The score's DAG among the standing pairs, on all the rows and on each subsample.
 
-    The columns of `quick_fits` beyond the nodes are those that every test holds fixed, such as a trend. Any node may
-    take them as parents, and they are left out of the result.
+    The columns of `quick_fits` beyond the nodes are those that every test holds fixed, such as a trend. Any
+    node may take them as parents, and they are left out of the result.
     """
     count = len(evidence.neighbours)
     candidates = np.zeros((len(quick_fits), len(quick_fits)), bool)

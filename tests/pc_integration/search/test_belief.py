@@ -1,4 +1,4 @@
-"""What a graph says of its own edges and arrows: q-values, support, reasons, and pairs that had no fair test."""
+"""What a graph says of itself: q-values, support, reasons, and pairs that had no fair test."""
 
 import networkx as nx
 import numpy as np

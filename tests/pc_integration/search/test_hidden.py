@@ -59,5 +59,8 @@ def test_orders_workers_and_the_cache_file_change_nothing(tmp_path):
 
 
 def test_fci_warns_before_a_stage_of_very_many_tests():
-    with warnings.catch_warnings(action="error"), pytest.raises(WGCMWarning, match="29,640 tests.*max_depth"):
+    with (
+        warnings.catch_warnings(action="error"),
+        pytest.raises(WGCMWarning, match=r"29,640 tests.*max_depth"),
+    ):
         ask(fci, Scripted(40, lambda *_: 0.0))

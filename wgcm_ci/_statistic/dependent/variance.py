@@ -6,7 +6,7 @@ times, to be alike. The sandwich's weight grows with the formula's design effect
 lose next to no power. It has all the weight from an effect of 2, and wherever it contradicts the formula.
 
 A search with lags decides each edge given the effect's past, so under the null little memory is left. There
-the formula serves alone: the sandwich's few degrees of freedom would keep a short series from showing an edge.
+the formula serves alone: the sandwich's few degrees of freedom would hide a short series' edges.
 """
 
 from collections.abc import Iterator
