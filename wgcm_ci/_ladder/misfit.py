@@ -8,7 +8,7 @@ error of 1 / sqrt(m - 1), in the units of T.
 Blocks along a few orders are cheap, but their rows lie far apart, so the bias may be many times what they
 show. Each row's nearest neighbours see more, and give a tighter bound.
 
-The benchmarks "levels" and "sizes" set the constants that have no other source.
+The benchmark "sizes" sets the constants that have no other source.
 """
 
 import math

@@ -8,6 +8,8 @@ earlier nodes, which holds D-SEP.
 
 from itertools import chain, combinations, islice
 
+from scipy.special import ndtri
+
 from ..._asking import Evidence, Given, Pair, ordered
 from ..._orientation import Triple, Verdicts
 from .causal_order import Parents
@@ -15,8 +17,12 @@ from .causal_order import Parents
 _MOST_SETS = 64  # all the subsets of six other parents
 
 # An edge falls only to a test that could have seen it, were it a direct cause.
-_EXPECTED = 6.0  # the z-score that such a cause would have had
-_LEFT = 0.5  # the share of either end's variance that the set must leave, lest near copies cancel
+_SHORTFALL = 4.5  # of the test's z-score, from the one that such a cause would have had
+
+# Among closely related columns effects often cancel, so a set must leave enough of either end's variance.
+_LEFT = 0.5
+_LEFT_A_PARENT = 0.09  # less will do where there are few other parents, and so few subsets that might cancel
+
 _APART = 0.05  # a p-value that shows independence, whatever the corrected level
 _JOINED = 0.01  # a p-value by which a collider shows that it joins its causes
 _DEPENDENT = 0.001  # a p-value by which leaving out a node shows that it is no collider
@@ -28,7 +34,7 @@ _FOR_A_TAIL = 0.9
 
 def separate_confounded(evidence: Evidence, parents: Parents, max_depth: int) -> None:
     """Remove the edges in triangles that a smaller set separates, where that test could have seen them."""
-    standing, full, smaller = set(evidence.standing()), {}, {}
+    power, standing, full, smaller = evidence.power, set(evidence.standing()), {}, {}
     for y in parents:
         for x in parents[y]:
             others = [z for z in parents[y] if z != x]
@@ -40,17 +46,18 @@ def separate_confounded(evidence: Evidence, parents: Parents, max_depth: int) ->
                 sets = (tuple(sorted({*others} - {*out})) for out in left_out if tied.intersection(out))
                 smaller[x, y] = list(islice((s for s in sets if len(s) <= max_depth), _MOST_SETS))
     seen = evidence.measure({ordered(*arc): [given] for arc, given in full.items()}, "hidden causes")
-    wanted = {}
+    expected: dict[Pair, dict[Given, float]] = {}
     for arc, given in full.items():
         (pvalue,) = seen[ordered(*arc)].values()
-        if evidence.power.least_left(arc, given) >= _LEFT:
-            wanted[ordered(*arc)] = [
-                s for s in smaller[arc] if evidence.power.expected(arc, pvalue, given, s) > _EXPECTED
-            ]
+        if power.least_left(arc, given) >= min(_LEFT, _LEFT_A_PARENT * len(given)):
+            scores = {s: power.expected(arc, pvalue, given, s) for s in smaller[arc]}
+            expected[ordered(*arc)] = {s: score for s, score in scores.items() if score > _SHORTFALL}
     best: dict[Pair, Given] = {}
+    wanted = {pair: list(scores) for pair, scores in expected.items()}
     for pair, found in evidence.measure(wanted, "hidden causes").items():
-        if max(found.values(), default=0) > _APART:
-            best[pair] = max(found, key=found.__getitem__)
+        clear = [s for s, p in found.items() if p > _APART and expected[pair][s] + ndtri(p / 2) > _SHORTFALL]
+        if clear:
+            best[pair] = max(clear, key=found.__getitem__)
     evidence.try_once(best, "hidden causes")
 
 
@@ -116,7 +123,10 @@ class Judge:
         leads = {}
         for (x, z, y), (without, within, other) in sets.items():
             outside, inside, second = (pvalues[x, y][each] for each in (without, within, other))
-            is_loose = not without or evidence.power.least_left((x, y), within) >= _LEFT
+            was_proposed = (
+                x in self._proposal[y] or y in self._proposal[x]
+            )  # and so has passed the bars above
+            is_loose = was_proposed or not without or evidence.power.least_left((x, y), within) >= _LEFT
             collides = outside > _APART and max(inside, second) < _JOINED and is_loose
             passes = inside > evidence.level and outside < _DEPENDENT
             leads[x, z, y] = outside - inside if collides or passes else 0.0

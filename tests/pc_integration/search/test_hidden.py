@@ -64,3 +64,15 @@ def test_fci_warns_before_a_stage_of_very_many_tests():
         pytest.raises(WGCMWarning, match=r"29,640 tests.*max_depth"),
     ):
         ask(fci, Scripted(40, lambda *_: 0.0))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_strong_edge_that_a_dag_needs_beside_a_hidden_cause_is_removed(seed):
+    source, hidden, *noise = np.random.default_rng(seed).normal(size=(6, 2000))
+    a, d = 0.5 * source + noise[0], 0.5 * source + noise[1]
+    b, c = np.tanh(a) + np.tanh(hidden) + 0.4 * noise[2], np.tanh(d) + np.tanh(hidden) + 0.4 * noise[3]
+    table = pd.DataFrame({"source": source, "a": a, "b": b, "c": c, "d": d})
+    assert hybrid(table, 0.01).to_undirected().size() == 6
+    graph = hybrid(table, 0.01, hidden=True)
+    assert graph.to_undirected().size() == 5
+    assert kinds(graph)["b", "c"] == "<->"
