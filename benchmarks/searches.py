@@ -1,4 +1,4 @@
-"""hybrid beside pc, Tetrad's BOSS and RCoT's PC, all with default settings, in CPU seconds on one core.
+"""hybrid beside pc, Tetrad's BOSS and RCoT's PC, all with default settings. speed.py has the times.
 
 python -m benchmarks.searches FOLDER [--parts tables families] [--without RCoT] [--first-seed 100]
 
@@ -48,26 +48,26 @@ SEARCHES: dict[str, Search] = {
 
 
 def _measure(problems: Iterable[Problem], searches: dict[str, Search]) -> np.ndarray:
-    """For each search, the means of F1, SHD per true edge, seconds, and the share of absences doubted."""
+    """For each search, the means of F1, SHD per true edge, and the share of absences doubted."""
     figures = []
     for table, truth in problems:
         for search in searches.values():
-            graph, seconds = timed(search, table)
+            graph, _ = timed(search, table)  # on one thread
             score = compare(graph, truth)
             apart = list(nx.non_edges(nx.Graph(truth))) if "evidence" in graph.graph else []
             doubted = [not (why := explain(graph, *pair)).reliable and not why.adjacent for pair in apart]
-            figures.append([score.adjacency_f1, score.shd / truth.size(), seconds, np.mean(doubted or 0)])
-    return np.reshape(figures, (-1, len(searches), 4)).mean(axis=0)
+            figures.append([score.adjacency_f1, score.shd / truth.size(), np.mean(doubted or 0)])
+    return np.reshape(figures, (-1, len(searches), 3)).mean(axis=0)
 
 
 def _report(groups: dict[str, list[Problem]], searches: dict[str, Search]) -> np.ndarray:
-    header("F1 / SHD per true edge (seconds)", *searches)
+    header("F1 / SHD per true edge", *searches)
     figures = []
     for name, problems in groups.items():
         figures.append(_measure(problems, searches))
-        row(name, *(f"{f1:.2f} / {shd:.2f} ({seconds:.1f})" for f1, shd, seconds, _ in figures[-1]))
+        row(name, *(f"{f1:.2f} / {shd:.2f}" for f1, shd, _ in figures[-1]))
     means = np.mean(figures, axis=0)
-    row("Mean", *(f"{f1:.3f} / {shd:.3f} ({seconds:.2f})" for f1, shd, seconds, _ in means))
+    row("Mean", *(f"{f1:.3f} / {shd:.3f}" for f1, shd, _ in means))
     return means
 
 
@@ -86,8 +86,7 @@ def tiered_folders(folder: Path) -> list[Path]:
 
 
 def tables(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
-    seconds = _report({name: [read_problem(settings.folder, name)] for name in TABLES}, searches)[:, 2]
-    row("hybrid's time over this", *fixed(seconds[0] / seconds, 2))
+    _report({name: [read_problem(settings.folder, name)] for name in TABLES}, searches)
     boston = pd.read_csv(settings.folder / "boston" / "data.csv")
     row(
         "Isolated columns of boston", *(nx.number_of_isolates(search(boston)) for search in searches.values())
@@ -103,7 +102,7 @@ def families(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
         groups = {name: [(pd.DataFrame(data), dag) for data, dag in each] for name, each in models.items()}
         means = _report(groups, searches)
         row("Mean SHD", *fixed(edges * means[:, 1], 2))
-        row("True absences that explain doubts", *(f"{share:.2%}" for share in means[:2, 3]))
+        row("True absences that explain doubts", *(f"{share:.2%}" for share in means[:2, 2]))
 
 
 def kinds(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
@@ -118,15 +117,15 @@ def wide(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
 
 
 def local(settings: argparse.Namespace, searches: dict[str, Search]) -> None:
-    header("neighbours, 3 targets each", "F1", "Seconds", "The longest")
+    header("neighbours, 3 targets each", "F1")
     figures = []
     for name, law in FAMILIES.items():
         data, dag = structural_model(law, settings.first_seed, rows=2000, nodes=500, edges=667)
         for target in [node for node in dag if dag.degree(node)][:3]:
-            graph, seconds = timed(partial(neighbours, progress=False), data, target)
-            figures.append([skeleton_f1(graph, nx.Graph(nx.Graph(dag).edges(target))), seconds])
-        row(name, *fixed([*np.mean(figures[-3:], axis=0), np.max(figures[-3:], axis=0)[1]], 2))
-    row("All", *fixed([*np.mean(figures, axis=0), np.max(figures, axis=0)[1]], 2))
+            graph = neighbours(data, target, progress=False)
+            figures.append(skeleton_f1(graph, nx.Graph(nx.Graph(dag).edges(target))))
+        row(name, f"{np.mean(figures[-3:]):.2f}")
+    row("All", f"{np.mean(figures):.2f}")
 
 
 def main() -> None:
@@ -139,8 +138,6 @@ def main() -> None:
     options.add_argument("--first-seed", type=int, default=100)
     settings = options.parse_args()
     searches = {name: search for name, search in SEARCHES.items() if name not in settings.without}
-    for search in searches.values():
-        search(pd.DataFrame(structural_model(additive, 0)[0]))  # imports, and Java's start, are not timed
     for name in settings.parts:
         parts[name](settings, searches)
 

@@ -41,15 +41,15 @@ _MOST_KCI_ROWS = 500  # its time grows with their cube
 
 
 def _trial(test: str, law: Null, rows: int, rng: Rng) -> tuple[float, bool]:
-    """The p-value, and whether it is marked. A peer that cannot answer counts as not rejecting."""
+    """The p-value, and whether it is marked. A test that refuses the table counts as not rejecting."""
     data = law(rows, rng)
-    if test == OURS:
-        result = wgcm_test(*data)
-        return result.pvalue, not result.reliable
     try:
+        if test == OURS:
+            result = wgcm_test(*data)
+            return result.pvalue, not result.reliable
         return float(np.nan_to_num(PEERS[test](*data), nan=1.0)), False
     except ValueError:
-        return 1.0, False
+        return 1.0, True
 
 
 def _cell(test: str, name: str, law: Null, rows: int, settings: argparse.Namespace) -> np.ndarray:

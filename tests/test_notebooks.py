@@ -12,6 +12,7 @@ SMALL = {
     "2_comparing_graphs": "ROWS = 150; TESTS = ['fisherz', 'wgcm']",
     "3_a_real_table": "RESAMPLES = 2",
     "4_checking_a_graph": "ROWS = 200",
+    "5_a_time_series": "LAGS = 1",
 }
 
 

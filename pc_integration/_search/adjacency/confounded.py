@@ -28,7 +28,7 @@ _JOINED = 0.01  # a p-value by which a collider shows that it joins its causes
 _DEPENDENT = 0.001  # a p-value by which leaving out a node shows that it is no collider
 
 # Shares of the subsamples, whose scores must agree before a mark is drawn.
-_FOR_A_COLLIDER = 0.25
+_FOR_A_COLLIDER = 0.05
 _FOR_A_TAIL = 0.9
 
 
