@@ -48,6 +48,7 @@ nav:
   - Tutorials:
       - From a spreadsheet to a conclusion: walkthrough.md
       - A real table: notebooks/3_a_real_table.md
+      - A time series: notebooks/5_a_time_series.md
       - Checking a graph: notebooks/4_checking_a_graph.md
       - Comparing graphs: notebooks/2_comparing_graphs.md
       - Swapping tests in causal-learn: notebooks/1_swapping_tests.md
@@ -56,6 +57,8 @@ nav:
       - Add what you know: knowledge.md
       - Pool experiments or two groups: pooled.md
       - Allow for sites and repeated rows: rows.md
+      - Search a time series: series.md
+      - Search a panel: panels.md
       - Measure, check and report: answers.md
       - Estimate an effect: effects.md
       - Draw pictures: pictures.md
@@ -68,8 +71,11 @@ nav:
       - Python at a glance: api.md
       - pc_integration: reference/pc_integration.md
       - wgcm_ci: reference/wgcm_ci.md
+      - Upgrading: upgrading.md
   - Method and figures:
       - The method: method.md
       - Benchmarks: benchmarks.md
+      - Level and power: level.md
+      - Speed: speed.md
       - The paper's results: paper.md
       - Architecture: architecture.md

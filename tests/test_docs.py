@@ -76,6 +76,17 @@ def test_the_answers_page_runs(capsys):
     assert Path("report.html").exists()
 
 
+@pytest.mark.parametrize(
+    ("page", "printed"),
+    [("series", "[('rain', 'river', [2])]"), ("effects", "switching mould"), ("graphs", "the arrow is sure")],
+)
+def test_a_guides_python_runs(page, printed, capsys):
+    names = {}
+    for block in blocks(f"docs/{page}.md", "python"):
+        exec(block, names)
+    assert printed in capsys.readouterr().out
+
+
 def test_the_pictures_page_draws_three_figures():
     plt.switch_backend("agg")
     plt.close("all")
