@@ -93,15 +93,14 @@ def _hybrid(plan: Plan, evidence: Evidence, constraints: Constraints) -> Result:
     proposal, subsamples = propose(
         evidence, plan.dataset.quick_fits, constraints.forbids, constraints.precedence()
     )
-    result = from_proposal(plan, evidence, constraints, proposal, subsamples)
-    return result._replace(support=Support(subsamples, constraints))
+    return from_proposal(plan, evidence, constraints, proposal, subsamples)
 
 
 def from_proposal(
     plan: Plan, evidence: Evidence, constraints: Constraints, proposal: Parents, subsamples: list[Parents]
 ) -> Result:
     """The steps of hybrid that follow the score."""
-    parents = decide_proposal(evidence, proposal, plan.max_depth)
+    parents, support = decide_proposal(evidence, proposal, plan.max_depth), Support(subsamples, constraints)
     if plan.hidden:
         separate_confounded(evidence, proposal, plan.max_depth)
     stand_ins, dropped = _review(plan, evidence, constraints)
@@ -111,12 +110,12 @@ def from_proposal(
             judge = Judge(evidence, proposal, subsamples, plan.max_depth)
             oriented = _pag(evidence, constraints, judge.verdicts(verdicts_of(parents, evidence)), judge)
         else:
-            oriented = _cpdag(plan, evidence, constraints, parents)
+            support.open_outvoted(oriented := _cpdag(plan, evidence, constraints, parents))
         # The arrows may differ from the score's order, and each must hold given its effect's other parents.
         marks = oriented.marks
         causes = {v: tuple(u for u in marks[v] if is_directed(marks, u, v)) for v in marks}
         if not drop_needless_parents(evidence, causes, plan.max_depth, set()):
-            return Result("PAG" if plan.hidden else "CPDAG", oriented.after(dropped), stand_ins)
+            return Result("PAG" if plan.hidden else "CPDAG", oriented.after(dropped), stand_ins, support)
 
 
 def _cpdag(plan: Plan, evidence: Evidence, constraints: Constraints, parents: Parents) -> Oriented:

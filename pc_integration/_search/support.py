@@ -4,10 +4,12 @@ from collections import Counter
 from itertools import combinations
 
 from .._asking import Pair
-from .._graph import is_directed
-from .._orientation import Verdicts, orient_cpdag
+from .._graph import Conflict, Mark, is_directed
+from .._orientation import Oriented, Verdicts, orient_cpdag
 from .adjacency import Parents
 from .constraints import Constraints
+
+_OUTVOTED = "The search on all rows gives {0} --> {1}, but most resamples reverse it, so the edge stays open."
 
 
 class Support:
@@ -24,6 +26,15 @@ class Support:
 
     def of(self, u: int, v: int) -> dict[str, float]:
         return {"adjacency": self._edges[u, v] / self._total, "direction": self._arrows[u, v] / self._total}
+
+    def open_outvoted(self, oriented: Oriented) -> None:
+        """Undo each arrow that most subsamples have the other way round, since it is an accident."""
+        marks = oriented.marks
+        for u, v in sorted(oriented.reasons):
+            if is_directed(marks, u, v) and 2 * self._arrows[v, u] > self._total:
+                marks[u][v] = Mark.TAIL
+                del oriented.reasons[u, v]
+                oriented.conflicts.append(Conflict(_OUTVOTED, (u, v)))
 
     def _add(self, arcs: set[Pair], nodes: int, constraints: Constraints, count: int) -> None:
         neighbours: list[set[int]] = [set() for _ in range(nodes)]

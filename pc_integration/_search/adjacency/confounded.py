@@ -43,7 +43,7 @@ def separate_confounded(evidence: Evidence, parents: Parents, max_depth: int) ->
                 full[x, y] = tuple(others[:max_depth])
                 others.sort(key=lambda z: z not in tied)
                 left_out = chain.from_iterable(combinations(others, k) for k in range(1, len(others) + 1))
-                sets = (tuple(sorted({*others} - {*out})) for out in left_out if tied.intersection(out))
+                sets = (tuple(sorted({*others} - {*out})) for out in left_out)
                 smaller[x, y] = list(islice((s for s in sets if len(s) <= max_depth), _MOST_SETS))
     seen = evidence.measure({ordered(*arc): [given] for arc, given in full.items()}, "hidden causes")
     expected: dict[Pair, dict[Given, float]] = {}

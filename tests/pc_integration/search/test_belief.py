@@ -11,6 +11,7 @@ from benchmarks import kinds as simulated
 from benchmarks.belief import noise, overlapping_studies
 from benchmarks.scenarios import linear, structural_model
 from pc_integration import Knowledge, explain, fci, hybrid, pc, skeleton
+from pc_integration._search.adjacency import propose
 from tests.pc_integration.oracles import arrows, pairs
 from wgcm_ci import WGCM, WGCMWarning
 
@@ -86,3 +87,16 @@ def test_an_absence_that_few_groups_could_not_refute_is_doubted_and_the_remedy_w
     assert "condition on the group too" in why.reason
     within = pc(table, groups=table["firm"].to_numpy(), time="year")
     assert "firm" in explain(within, "invest", "value").given
+
+
+def test_an_arrow_that_most_resamples_reverse_is_left_open(y_shape, monkeypatch):
+    def misled(evidence, *arguments):
+        """The search on all rows has c --> d, and each resample the collider a --> c <-- d."""
+        best, parts = propose(evidence, *arguments)
+        c, d = next((x, y) for y in best for x in best[y] if len(best[x]) == 2)
+        return best, [best | {c: (*best[c], d), d: ()} for _ in parts]
+
+    monkeypatch.setattr("pc_integration._search.steps.propose", misled)
+    graph = hybrid(y_shape)
+    assert graph.edges["c", "d"]["kind"] == "---"
+    assert "gives c --> d, but most resamples reverse it" in graph.graph["conflicts"]

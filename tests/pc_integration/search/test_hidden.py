@@ -23,7 +23,7 @@ def confounded():
     return pd.DataFrame({"a": a, "b": b, "c": c, "d": d, "e": 2 * np.tanh(c / 2) + noise[2]})
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", [*range(30), 205, 447])
 def test_an_oracle_gives_the_true_pag_with_and_without_a_true_proposal(seed):
     dag, observed = hidden_dag(seed)
     for graph in (ask(hybrid, oracle(dag, observed), hidden=True), from_a_true_proposal(dag, observed)):
