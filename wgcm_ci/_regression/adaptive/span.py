@@ -37,6 +37,8 @@ _LIMITS: dict[Any, tuple[float, float, float]] = {
 @lru_cache(maxsize=4096)
 def bar(functions: int, chance: float, freedom: int = _MUCH_FREEDOM) -> float:
     """The gain over the noise that noise alone exceeds with this chance. The noise has `freedom`."""
+    if chance >= 1:  # where SciPy 1.15 gives NaN
+        return 0.0
     return max(functions, 1) * float(fdtri(max(functions, 1), freedom, 1 - chance))
 
 
