@@ -26,7 +26,7 @@ CAUSES = {  # the most serious first
         "There are too few independent groups",
         "bring more groups, or condition on the group too: pass its column's values as groups=, so that "
         "the column stays a variable, and list it in categorical=",
-        "bring more groups, or condition on the group too: add --tiers {} '*'",
+        "bring more groups, or condition on the group too: make it the first tier, as in --tiers {} '*'",
         hides=True,
     ),
     "few groups held": Cause(
@@ -43,7 +43,7 @@ CAUSES = {  # the most serious first
         hides=True,
     ),
     "memory": Cause(
-        "The series is too short for its memory",
+        "The series is too short, given how long its memory is",
         "bring a longer series, pass trend=True, or test the changes from one time to the next",
         "bring a longer series, pass --trend, or test the changes from one time to the next",
         hides=True,
@@ -56,7 +56,7 @@ CAUSES = {  # the most serious first
     "trend": Cause("A shared trend could explain the dependence", "pass trend=True", "pass --trend"),
     "drift": Cause(
         "Columns drift along the rows",
-        "if the rows are a series, pass time={!r} and trend=True",
+        "if the rows are a series, pass time={0!r} to read_table, and then time={0!r} and trend=True here",
         "if the rows are a series, pass --time {} --trend",
     ),
     "cycle": Cause("A shared cycle could explain the dependence", "pass seasons={}", "pass --seasons {}"),

@@ -119,7 +119,7 @@ def explain_pair(graph: nx.Graph, a: Hashable, b: Hashable, interface: Interface
     x, y = pair = tuple(sorted([nodes.index(a), nodes.index(b)]))
     if pair not in record["pairs"]:
         scope = "its target's pairs" if "target" in graph.graph else "pairs with an end in the present"
-        raise ValueError(f"The search looked only at {scope}, and {a!r} and {b!r} is none of them.")
+        raise ValueError(f"The search did not test {a!r} against {b!r}. It looked only at {scope}.")
     pvalue, given = record["pairs"][pair]
     kind, doubts = _kind(graph, a, b), record["doubts"].get(pair, [])
     arc = graph.get_edge_data(a, b) or graph.get_edge_data(b, a) or {}

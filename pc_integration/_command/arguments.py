@@ -143,7 +143,11 @@ def _add_search(
         choices=["pc", "hybrid", "fci"],
         help=f"the search; we recommend hybrid (default: {algorithm})",
     )
-    add("--hidden", action="store_true", help="allow common causes that the table lacks; implies hybrid")
+    add(
+        "--hidden",
+        action="store_true",
+        help="allow common causes that the table lacks; uses hybrid unless you choose fci",
+    )
     add("--lags", type=_whole(1), metavar="N", help="with --time, find causes up to N steps earlier")
     _add_alpha(add, alpha)
     add(
@@ -272,7 +276,12 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="a workbook's sheet, or a zip archive's file (default: the largest)")
     add("--max-columns", type=_whole(1), metavar="N", help="refuse a wider table (default: 2000)")
     add("--max-line-mb", type=_whole(1), metavar="N", help="refuse a longer line (default: 10)")
-    add("--max-unpacked-mb", type=_whole(1), metavar="N", help="refuse a larger packed file (default: 1000)")
+    add(
+        "--max-unpacked-mb",
+        type=_whole(1),
+        metavar="N",
+        help="refuse a file that unpacks to more (default: 1000)",
+    )
 
 
 def _add_alpha(add: Callable[..., Any], meaning: str) -> None:

@@ -76,7 +76,7 @@ def _warn_if_long(stage: str, tests: int) -> None:
         warn(
             f"fci's next stage ({stage}) has up to {tests:,} tests, and may take long. For fewer tests, pass "
             "max_depth=2 or 3, or use hybrid with hidden=True. n_jobs=-1 uses every core, and with "
-            "cache_path= an interrupted run resumes."
+            "cache_path= (--cache) an interrupted run resumes."
         )
 
 

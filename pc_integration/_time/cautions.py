@@ -42,7 +42,7 @@ def warn_of_random_walks(lagged: Lagged) -> None:
         warn(
             f"{listed(walks)} look{'s' * (len(walks) == 1)} like a random walk, with no level to return to. "
             "Unrelated random walks can seem related. Search the changes from one step to the next instead, "
-            "as data.diff() gives them"
+            "by applying diff() to the measured columns, within each group"
             + ("." if has_trend else ", or pass trend=True (--trend) for a steady drift.")
         )
 

@@ -1,6 +1,7 @@
 """Marks an outcome that the rows cannot carry: too few groups, or dependence that was not declared."""
 
 import numpy as np
+from scipy.special import ndtri
 
 from .._data import Column, Given, Sample, can_repeat, copies_per_row
 from .._doubts import Doubt
@@ -15,7 +16,7 @@ from .._statistic import (
 )
 
 _HARMLESS = 1.2  # a design effect that takes a level of 0.05 to 0.07
-_CONVINCING = 3.5  # T, once the design effect is taken out; p is 0.0005
+_CONVINCING = 3.5  # the p-value's normal score, once the design effect is taken out; p is 0.0005
 
 Columns = tuple[int, ...]
 Pair = tuple[np.ndarray, np.ndarray, tuple[int, int]]
@@ -37,7 +38,8 @@ class RowMarks:
             doubt = too_little_information(sample, tested, x.rows, y.rows)
         elif outcome.driver and outcome.pvalue <= NO_REJECTION:
             # The least design effect that is worth naming. Dependent rows also look like misfit.
-            least = _HARMLESS if outcome.doubts else max(_HARMLESS, (outcome.strength / _CONVINCING) ** 2)
+            score = -ndtri(max(outcome.pvalue, 1e-300) / 2)  # not T, which is the largest of many
+            least = _HARMLESS if outcome.doubts else max(_HARMLESS, (score / _CONVINCING) ** 2)
             doubt = self._of_copies(sample, sides + zs, least)
             if not doubt and not self._serial.isdisjoint(sides):
                 i, j, _ = outcome.driver

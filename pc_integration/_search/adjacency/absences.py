@@ -56,7 +56,7 @@ def _doubt_the_rest(evidence: Evidence, pairs: list[Pair], tied: dict[int, set[i
         is_explained = x in tied.get(y, {x}) and y in tied.get(x, {y})
         if marginal < _STRONG and not is_explained:
             strength = f"p = {max(marginal, 1e-300):.0e} given nothing"
-            why = f"the two are strongly dependent ({strength}), and no edges tie that set to both of them"
+            why = f"the two are strongly dependent ({strength}), and nothing in the graph explains why"
             finding.doubt(Doubt("unexplained", why), finding.given)
         elif doubt := evidence.power.lacks_power((x, y), finding.given):
             finding.doubt(doubt, finding.given)

@@ -472,7 +472,7 @@ def test_the_report_holds_the_searchs_warnings_but_not_the_files_lines(wgcm):
 def test_the_remedy_for_few_groups_names_their_column_and_is_not_offered_twice(wgcm):
     grunfeld.load_pandas().data.to_csv("firms.csv", index=False)
     command = "discover", "firms.csv", "--groups", "firm", "--time", "year"
-    assert "add --tiers firm '*'" in wgcm(*command)[0]
+    assert "--tiers firm '*'" in wgcm(*command)[0]
     out = wgcm(*command, "--tiers", "firm", "*")[0]
     assert "invest --- value" in out
     assert "--tiers" not in out

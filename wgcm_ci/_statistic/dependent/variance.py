@@ -123,8 +123,8 @@ def too_little_information(whole: Sample, tested: Sample, x: np.ndarray, y: np.n
     if _effect_of_means(tested, x, y) > _MOST_BETWEEN * effect:
         return Doubt(
             "few groups",
-            "the series differ in their means, and there are too few to allow for that: fewer than "
-            f"{FEWEST_GROUPS} equal ones",
+            "the series differ in their means, and allowing for that needs at least "
+            f"{FEWEST_GROUPS} groups of similar size",
         )
     if effect > _MEMORY and whole.size / effect < _FEWEST_EFFECTIVE_ROWS:
         return Doubt(
