@@ -18,7 +18,7 @@ def test_functions_that_it_nearly_holds_leave_the_fit_sound(precision, seed):
     rng = np.random.default_rng(seed)
     z = rng.normal(size=2000)
     target = np.sin(3 * z) + rng.normal(size=2000)
-    span = Span(target, precision, None, 1.0)
+    span = Span(target, precision, None, 1.0, 1)
     for _ in range(12):
         span.offer(np.exp(-((z - rng.normal(size=(6, 1))) ** 2)), 1.0)
     assert span.size > 6
@@ -30,7 +30,7 @@ def test_the_residual_is_that_of_least_squares(precision):
     rng = np.random.default_rng(0)
     rows = rng.normal(size=(9, 2000)) + rng.normal(size=2000) + 3
     target = rows.sum(axis=0) + rng.normal(size=2000)
-    span = Span(target, precision, None, 1.0)
+    span = Span(target, precision, None, 1.0, 1)
     for part in np.split(rows, 3):
         span.offer(part, 1.0)
     assert span.residual == pytest.approx(least_squares_residual(rows, target), abs=1e-3)
@@ -41,7 +41,7 @@ def test_the_gains_of_steps_are_those_of_least_squares(precision):
     rng = np.random.default_rng(0)
     z, factor, noise = rng.normal(size=(3, 300))
     target, rows, order = factor * (z > 0) + noise, np.array([z, z * factor]), np.argsort(z)
-    span = Span(target, precision, None, 1.0)
+    span = Span(target, precision, None, 1.0, 1)
     span.offer(rows, 1.0)
     steps = [factor * (z <= z[row]) for row in order[140:150]]
     expected = [span.left - np.sum(least_squares_residual([*rows, step], target) ** 2) for step in steps]

@@ -49,7 +49,9 @@ class Pursuit:
         worth = np.zeros(len(self._columns))
         for row, target in enumerate(targets):
             for precision in dict.fromkeys([self._precision, np.float64]):
-                span = Span(target.astype(float), precision, self._cells, self._copies(target))
+                span = Span(
+                    target.astype(float), precision, self._cells, self._copies(target), len(self._columns)
+                )
                 search = Search(span, [replace(a) for a in self._columns], [replace(a) for a in derived])
                 add_lines(search)
                 add_curves(search)

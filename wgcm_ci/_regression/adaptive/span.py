@@ -22,7 +22,7 @@ _STRONG = 5.0  # the F ratio of a tier that brings the next tier with it
 _MUCH_FREEDOM = 1000  # from here on, the noise variance counts as known
 
 _MOST_FUNCTIONS = 600
-_FUNCTIONS_A_ROOT = 6  # of the rows; a law that needs more leaves a bias that gets the test marked anyway
+_FUNCTIONS_A_ROOT = 6  # of the rows, or for each of Z's columns; a law that needs more gets marked anyway
 _MOST_ELEMENTS = 30_000_000
 _FUNCTIONS_AT_ANY_SIZE = 120
 
@@ -48,13 +48,15 @@ class Span:
     `copies` is how often the average row is there. The functions are kept in `precision`.
     """
 
-    def __init__(self, target: np.ndarray, precision: type, cells: np.ndarray | None, copies: float) -> None:
+    def __init__(
+        self, target: np.ndarray, precision: type, cells: np.ndarray | None, copies: float, columns: int
+    ) -> None:
         self._precision, self._cells, self._copies = precision, cells, copies
         self._ridge, self._least, exact_share = _LIMITS[precision]
         self.length = len(target)
         self.absorbed = 1 if cells is None else int(cells.max()) + 1
         affordable = max(_FUNCTIONS_AT_ANY_SIZE, _MOST_ELEMENTS // self.length)
-        useful = round(_FUNCTIONS_A_ROOT * math.sqrt(self.length))
+        useful = round(_FUNCTIONS_A_ROOT * max(math.sqrt(self.length), columns))
         most = min((self.length - self.absorbed) // 2, _MOST_FUNCTIONS, affordable, useful)
         self._rows: np.ndarray = np.empty((most, self.length), precision)
         self._matrix = np.empty((most, most))
