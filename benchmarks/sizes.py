@@ -134,8 +134,8 @@ def plot(settings: argparse.Namespace) -> None:
             left.plot(LEVEL_ROWS, every, color=colour, linestyle=":", label=f"{test}, with marked rejections")
         right.plot(POWER_ROWS, [_powers(test, rows, settings)[:, 0].mean() for rows in POWER_ROWS], **style)
     left.axhline(ALPHA, color="black", linewidth=0.6)
-    left.set(title=f"False rejections at {ALPHA}: mean of {len(NULLS)} hard nulls", ylim=(0, 0.8))
-    right.set(title=f"Power at a true level of {ALPHA}: mean of {len(ALTERNATIVES)} effects", ylim=(0, 0.8))
+    left.set(title=f"False rejections at {ALPHA}: mean of {len(NULLS)} hard nulls", ylim=(0, 0.9))
+    right.set(title=f"Power at a true level of {ALPHA}: mean of {len(ALTERNATIVES)} effects", ylim=(0, 0.9))
     for axes, sizes in ((left, LEVEL_ROWS), (right, POWER_ROWS)):
         axes.set(xscale="log", xlabel="Rows")
         axes.set_xticks(sizes, [f"{rows:,}" for rows in sizes])
