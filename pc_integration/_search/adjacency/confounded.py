@@ -123,9 +123,8 @@ class Judge:
         leads = {}
         for (x, z, y), (without, within, other) in sets.items():
             outside, inside, second = (pvalues[x, y][each] for each in (without, within, other))
-            was_proposed = (
-                x in self._proposal[y] or y in self._proposal[x]
-            )  # and so has passed the bars above
+            # A proposed edge that fell has passed the bars against cancelling already.
+            was_proposed = x in self._proposal[y] or y in self._proposal[x]
             is_loose = was_proposed or not without or evidence.power.least_left((x, y), within) >= _LEFT
             collides = outside > _APART and max(inside, second) < _JOINED and is_loose
             passes = inside > evidence.level and outside < _DEPENDENT
