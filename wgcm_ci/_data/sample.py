@@ -118,12 +118,13 @@ class Sample:
                 else abs(variable.values)
             )
 
-        keys, used = [size(j).round(9) for j in zs], zs
+        keys, used = [size(j).round(9) for j in zs], [zs]
         if all(self.variable(j).levels < self.size for j in zs):
-            used += sides
+            used.append(sides)
             mixed = np.sum([size(j) for j in sides], axis=0).round(9)
             keys.insert(0, pd.util.hash_array(mixed))
-        return self._part((self.key, "sorted", used), self.cached(("sorted", used), lambda: np.lexsort(keys)))
+        key = "sorted", *used
+        return self._part((self.key, key), self.cached(key, lambda: np.lexsort(keys)))
 
     def split(self, number: int) -> tuple[Sample, Sample]:
         """The rows that estimate a weight, and the rows that test with it."""

@@ -1,6 +1,7 @@
 """A p-value depends on the data, the options and the seed, and on nothing else."""
 
 import dataclasses
+import itertools
 import random
 
 import numpy as np
@@ -135,3 +136,14 @@ def test_the_result_is_frozen_and_names_what_drove_it(rng):
     assert "dose >= " in str(result)
     with pytest.raises(dataclasses.FrozenInstanceError):
         result.pvalue = 1.0
+
+
+def test_ests_split_for_one_test_is_not_taken_for_anothers():
+    """Z = {a} with X and Y = {b, c} has the same columns as Z = {a, b, c}."""
+    data = np.random.default_rng(0).normal(size=(300, 7))
+    data[:, :3], data[:, 3] = data[:, :3].round(1), np.exp(2 * data[:, 3])
+    shared = WGCM(data, variant="est")
+    for z, x, y in itertools.permutations(range(4), 3):
+        shared(x, y, [z])
+    for zs in itertools.combinations(range(4), 3):
+        assert shared(5, 6, zs) == WGCM(data, variant="est")(5, 6, zs)
