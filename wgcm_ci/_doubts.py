@@ -60,11 +60,6 @@ CAUSES = {  # the most serious first
         "if the rows are a series, pass --time {} --trend",
     ),
     "cycle": Cause("A shared cycle could explain the dependence", "pass seasons={}", "pass --seasons {}"),
-    "short lags": Cause(
-        "Some of the past is not held fixed",
-        "pass a larger lags=, or trend=True if the series drift",
-        "pass a larger --lags, or --trend if the series drift",
-    ),
     "neighbours": Cause(
         "Neighbouring rows depend on each other",
         "pass time= for a series, or groups= for rows from the same site or person",

@@ -11,6 +11,7 @@ from .neighbours import MOST_JOINT_COLUMNS, curve_order
 
 _NEAREST = 6
 _LEAST_REACH = 64  # rows on either side that are compared
+_WIDE_REACH = 5000  # where the curve cannot follow all of Z; comparing all rows would take quadratic time
 _COMPARISONS = 50_000  # on either side, in a table so small that this reaches further
 _UNRELATED = 2.0  # the mean square of the distance between two random rows, in one standardised column
 
@@ -29,13 +30,14 @@ def nearest(given: Given) -> Nearest:
 
 
 def _search(given: Given) -> Nearest:
-    """Among the rows around each on a space-filling curve. A k-d tree took five times as long."""
+    """Among the rows around each on a space-filling curve. A k-d tree took about three times as long."""
     order, size = curve_order(given), given.sample.size
     points = np.array(
         [10.0 * np.asarray(each.codes) if each.is_nominal else each.axis for each in given.variables],
         np.float32,
     )
-    reach = max(_LEAST_REACH, _COMPARISONS // size) if len(points) <= MOST_JOINT_COLUMNS else size
+    reach = max(_LEAST_REACH, _COMPARISONS // size) if len(points) <= MOST_JOINT_COLUMNS else _WIDE_REACH
+    reach = min(reach, size)
     rows = np.zeros((size, min(_NEAREST, size - 1)), np.uint32)
     squares = np.full(rows.shape, np.inf, np.float32)
     _compare(points.take(order, axis=1), order, reach, np.empty(size, np.float32), rows, squares)

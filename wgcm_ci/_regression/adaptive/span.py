@@ -157,9 +157,8 @@ class Span:
             step, change = self._step(coordinates[new[: sizes[tiers - 1]]])
         residual = self.residual - change
         if (left := float(residual @ residual)) > self.left - energy[ends[tiers - 1] - 1] / 2:
-            return (
-                0  # rounding errors made up the gain, as they can for functions that are nearly in the span
-            )
+            # Rounding errors made up the gain, as they can for functions that are nearly in the span.
+            return 0
         self.size, self.residual, self.left = len(step), residual, left
         self.coefficients[: self.size] += step
         return tiers
