@@ -24,10 +24,10 @@ def write_callee(folder, factor):
     (folder / "callee.py").write_text(f"{HEAD}@compiled\ndef part(x):\n    return {factor} * x\n")
 
 
-def start(folder):
+def start(folder, program="from caller import whole; print(whole(10))"):
     home = str(folder / "home")
     environment = {**os.environ, "HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": ""}
-    command = [sys.executable, "-B", "-c", "from caller import whole; print(whole(10))"]
+    command = [sys.executable, "-B", "-c", program]
     pipe = subprocess.PIPE
     return subprocess.Popen(command, cwd=folder, env=environment, stdout=pipe, stderr=pipe, text=True)
 
@@ -52,3 +52,13 @@ def test_folders_that_cannot_be_written(folder):
     (folder / "home").unlink()
     assert "compiling" in start(folder).communicate()[1]
     assert start(folder).communicate() == ("21\n", "")
+
+
+@pytest.mark.parametrize("was_on", [True, False])
+def test_the_collector_is_left_as_it_was_even_if_compiling_fails(folder, was_on):
+    program = (
+        f"import gc, caller; gc.enable() if {was_on} else gc.disable(); caller.whole(1)\n"
+        "print(gc.isenabled())\n"
+        "try: caller.whole(None)\nexcept Exception: print(gc.isenabled())"
+    )
+    assert start(folder, program).communicate()[0].split() == [str(was_on)] * 2
