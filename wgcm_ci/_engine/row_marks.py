@@ -10,7 +10,6 @@ from .._statistic import (
     Outcome,
     are_alike,
     may_be_serial,
-    most_serial_effect,
     serial_effect,
     too_little_information,
 )
@@ -77,14 +76,12 @@ class RowMarks:
     ) -> Doubt | None:
         """The tests take the rows in the order of their content, so this puts them back in the user's."""
         back = tested.cached("as given", lambda: np.argsort(tested.rows))
-        if most_serial_effect(first, second, back) < least:
+        if serial_effect(first, second, back) < least:
             return None
         sample = Sample(
             self._columns, tested.options, tested.cache, (tested.key, "as given"), tested.rows[back]
         )
         if not any(are_alike(sample, a[back], b[back], columns) for a, b, columns in pairs):
-            return None
-        if serial_effect(sample, first[back], second[back]) < least:
             return None
         return Doubt(
             "neighbours", "neighbouring rows depend on each other, which could explain the rejection"

@@ -4,7 +4,6 @@ from .dependent import (
     are_alike,
     design_effect,
     may_be_serial,
-    most_serial_effect,
     serial_effect,
     too_little_information,
 )

@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from ..._data import Column, Grouping, Sample
+from ..._data import Column, Sample
 from ..._runtime import ANY_ORDER, compiled
-from .spectrum import make_spectrum
 
+_LEAKAGE = 1.4  # Haar wavelets show 1 / 1.4 of the excess, in autoregressions and in runs of 3 to 50 rows
 _BLOCKS = 5
 _BLOCKS_IF_SORTED = 21
 _LAGS = 4
@@ -67,48 +67,52 @@ def are_alike(sample: Sample, first: np.ndarray, second: np.ndarray, tested: tup
     return bool(is_lasting or (np.abs(nearest).min() > bar and nearest.prod() > 0))
 
 
+def serial_effect(first: np.ndarray, second: np.ndarray, order: np.ndarray) -> float:
+    """The design effect, with the rows in `order` as time."""
+    first, second = first.astype(np.float32, copy=False), second.astype(np.float32, copy=False)
+    return 1 + _LEAKAGE * max(_by_octaves(first, second, order, np.empty((2, len(order) + 1))) - 1, 0)
+
+
 @compiled(fastmath=ANY_ORDER)
-def most_serial_effect(first: np.ndarray, second: np.ndarray, order: np.ndarray) -> float:
-    """A cheap ceiling on `serial_effect` of the rows in `order`, from sums of blocks of 4, 16, 64... rows.
+def _by_octaves(first: np.ndarray, second: np.ndarray, order: np.ndarray, sums: np.ndarray) -> float:
+    """Bartlett's formula on Haar wavelets: differences of adjacent sums of 1, 2, 4... rows.
 
-    If sums of m rows keep the shares a and b of the two variances, the slowest m-th of the frequencies adds
-    about a b m to the effect.
+    If an octave has the share f of the frequencies and the shares a and b of the variances, it adds a b / f.
     """
-    sums, count, size, effect, whole = np.empty((2, len(order))), len(order), 1, 1.0, 0.0
-    while count >= 2:
-        a = b = 0.0
+    count, effect, whole_a, whole_b = len(order), 0.0, 1e-100, 1e-100
+    for i in range(count):
+        sums[0, i], sums[1, i] = first[np.uintp(order[i])], second[np.uintp(order[i])]
+        whole_a, whole_b = whole_a + sums[0, i] * sums[0, i], whole_b + sums[1, i] * sums[1, i]
+    size = 1
+    while count > 1:
+        sums[0, count] = sums[1, count] = a = b = 0.0
+        count, size = (count + 1) // 2, 2 * size
         for i in range(count):
-            if size == 1:
-                sums[0, i], sums[1, i] = first[np.uintp(order[i])], second[np.uintp(order[i])]
-            else:
-                sums[0, i] = sums[0, 4 * i] + sums[0, 4 * i + 1] + sums[0, 4 * i + 2] + sums[0, 4 * i + 3]
-                sums[1, i] = sums[1, 4 * i] + sums[1, 4 * i + 1] + sums[1, 4 * i + 2] + sums[1, 4 * i + 3]
-            a, b = a + sums[0, i] * sums[0, i], b + sums[1, i] * sums[1, i]
-        effect += a * b / (size * whole) if size > 1 else 0.0
-        count, size, whole = count // 4, 4 * size, whole if size > 1 else a * b + 1e-300
-    return 2 * effect  # for what falls between two sizes
-
-
-def serial_effect(sample: Sample, first: np.ndarray, second: np.ndarray) -> float:
-    """The design effect, with the order of the rows as time."""
-    from scipy.fft import next_fast_len  # slow to load
-
-    # A prime length would take ten times as long, and a few zeros change nothing.
-    both = np.zeros((2, length := next_fast_len(sample.size, real=True)), first.dtype)
-    both[:, : sample.size] = first, second
-    spectrum = sample.cached("row order", lambda: make_spectrum(Grouping(None, np.arange(length))))
-    profiles = spectrum.profile(both)
-    return max(float(profiles[0] @ profiles[1]) * sample.size / length, 1.0)
+            a0, a1, b0, b1 = sums[0, 2 * i], sums[0, 2 * i + 1], sums[1, 2 * i], sums[1, 2 * i + 1]
+            sums[0, i], sums[1, i] = a0 + a1, b0 + b1
+            a, b = a + (a0 - a1) * (a0 - a1), b + (b0 - b1) * (b0 - b1)
+        effect += a * b / size
+    return effect / (whole_a * whole_b)
 
 
 def _sorted_by(sample: Sample) -> tuple[int, ...]:
-    """Categories are numbered as they appear, so they count as sorted if each one's rows are together."""
-    keys = []
-    for j, column in enumerate(sample.columns):
-        values = column.values[sample.rows]
-        steps = np.diff(values[~np.isnan(values)])
-        if 2 * len(steps) > sample.size and steps.any() and ((steps >= 0).all() or (steps <= 0).all()):
-            keys.append(j)
+    """The first keys, and the second: those that are sorted where the first are tied.
+
+    Categories are numbered as they appear, so they count as sorted if each one's rows are together.
+    """
+    keys: dict[int, None] = {}
+    runs = np.zeros(sample.size)
+    for _ in range(2):
+        for j, column in enumerate(sample.columns):
+            is_present = ~np.isnan(values := column.values[sample.rows])
+            steps = np.diff(values[is_present])[np.diff(runs[is_present]) == 0]
+            if 2 * len(steps) > sample.size and steps.any() and ((steps >= 0).all() or (steps <= 0).all()):
+                keys[j] = None
+        if not keys:
+            break
+        runs = np.nan_to_num(
+            sample.columns[min(keys, key=lambda j: sample.columns[j].levels)].values[sample.rows]
+        )
     return tuple(keys)
 
 
