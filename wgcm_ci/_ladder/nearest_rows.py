@@ -1,6 +1,7 @@
 """Each row's nearest rows in Z, weighted so that the closest pairs of the whole table count most."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ _NEAREST = 6
 _LEAST_REACH = 64  # rows on either side that are compared
 _WIDE_REACH = 5000  # where the curve cannot follow all of Z; comparing all rows would take quadratic time
 _COMPARISONS = 50_000  # on either side, in a table so small that this reaches further
+_STEPS = 2**14  # more than twice any reach; a squared distance keeps three digits beside that
 _UNRELATED = 2.0  # the mean square of the distance between two random rows, in one standardised column
 
 
@@ -38,39 +40,61 @@ def _search(given: Given) -> Nearest:
     )
     reach = max(_LEAST_REACH, _COMPARISONS // size) if len(points) <= MOST_JOINT_COLUMNS else _WIDE_REACH
     reach = min(reach, size)
-    rows = np.zeros((size, min(_NEAREST, size - 1)), np.uint32)
-    squares = np.full(rows.shape, np.inf, np.float32)
-    _compare(points.take(order, axis=1), order, reach, np.empty(size, np.float32), rows, squares)
+    keys, work = np.empty((size, min(_NEAREST, size - 1)), np.uint32), np.empty(size, np.float32)
+    rows = np.empty_like(keys)
+    _compare(points.take(order, axis=1), order, _steps(reach), work, work.view(np.uint32), rows, keys)
+    squares = keys.view(np.float32)
     closest = squares[:, 0]
     weights = np.exp(squares / -(2 * np.partition(closest, size // 2)[size // 2] + np.float32(1e-8)))
     weights *= size / weights.sum()
     return Nearest(rows, weights, math.sqrt(np.minimum(closest, _UNRELATED).sum() / size))
 
 
+@lru_cache(maxsize=4)
+def _steps(reach: int) -> np.ndarray:
+    """A number for each offset from -reach to reach: outwards, lest the rows of a tie all choose the same."""
+    offsets = np.arange(-reach, reach + 1)
+    return (2 * np.abs(offsets) + (offsets > 0)).astype(np.uint32)
+
+
 @compiled(fastmath=ANY_ORDER)
 def _compare(
-    points: np.ndarray, order: np.ndarray, reach: int, work: np.ndarray, rows: np.ndarray, squares: np.ndarray
+    points: np.ndarray,
+    order: np.ndarray,
+    steps: np.ndarray,
+    work: np.ndarray,
+    bits: np.ndarray,
+    rows: np.ndarray,
+    keys: np.ndarray,
 ) -> None:
-    """Fill in each row's nearest and their squared distances. `points` has Z's columns in `order`."""
-    n, last = len(order), rows.shape[1] - 1
+    """Fill in each row's nearest, and the bits of their squared distances. `points` is Z in `order`.
+
+    `bits` is `work` read as integers, which sort as positive floats do. With the step in their last places,
+    each nearest row is one minimum, and that takes no branch.
+    """
+    n, reach, high, low = len(order), len(steps) // 2, np.uint32(2**32 - _STEPS), np.uint32(_STEPS - 1)
     for i in range(n):
-        start, stop, own = np.uintp(max(i - reach, 0)), np.uintp(min(i + reach + 1, n)), order[i]
-        for t in range(start, stop):
+        start = i - reach if i > reach else 0
+        count = np.uintp((i + reach + 1 if i + reach < n else n) - start)
+        first, skipped = np.uintp(start), np.uintp(start + reach - i)
+        for t in range(count):
             work[t] = 0
         for j in range(len(points)):
             centre = points[j, i]
-            for t in range(start, stop):
-                work[t] += (points[j, t] - centre) * (points[j, t] - centre)
-        worst = squares[own, last]
-        for step in range(2, 2 * reach + 2):  # outwards, so that the rows of a tie do not all choose the same
-            other = np.uintp(i + (step >> 1) if step & 1 else i - (step >> 1))
-            if other < stop and work[other] < worst:
-                k = last
-                while k and squares[own, k - 1] > work[other]:
-                    squares[own, k], rows[own, k] = squares[own, k - 1], rows[own, k - 1]
-                    k -= 1
-                squares[own, k], rows[own, k] = work[other], order[other]
-                worst = squares[own, last]
+            for t in range(count):
+                work[t] += (points[j, first + t] - centre) * (points[j, first + t] - centre)
+        for t in range(count):
+            bits[t] = bits[t] & high | steps[skipped + t]
+        key = np.uint32(0)  # the row itself
+        for k in range(rows.shape[1]):
+            above, least = np.uint32(key + 1), np.uint32(2**32 - 1)
+            for t in range(count):
+                excess = np.uint32(bits[t] - above)  # smaller keys wrap around
+                least = excess if excess < least else least
+            key = np.uint32(above + least)
+            step = np.intp(key & low)
+            rows[order[i], k] = order[i + (step >> 1) if step & 1 else i - (step >> 1)]
+            keys[order[i], k] = key & high
 
 
 @compiled(fastmath=ANY_ORDER)
