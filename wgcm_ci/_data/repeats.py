@@ -34,7 +34,9 @@ def copies_per_row(sample: Sample, tested: Sequence[int], least: float) -> float
     It is 1 if chance explains the repeats, and may be 1 if there are fewer than `least`.
     """
     whole = sample.cached("copies", lambda: _in_whole_rows(sample))
-    return whole if whole > 1 else _beyond_chance(sample, tested, least)
+    if whole > 1 or 1 + sample.size * min([sample.variable(j).ties for j in tested]) < least:
+        return whole
+    return _beyond_chance(sample, tested, least)
 
 
 def _in_whole_rows(sample: Sample) -> float:
@@ -77,15 +79,11 @@ def _beyond_chance(sample: Sample, columns: Sequence[int], least: float = 1.0) -
 def _by_adjacent_values(sample: Sample, columns: Sequence[int], measured: list[int], most: int) -> float:
     """`measured` are the continuous columns, of which the finest has `most` values."""
     # Of equally fine columns any will do, so the choice must not go by position.
-    finest = min(
-        (j for j in measured if sample.columns[j].levels == most),
-        key=lambda j: sample.columns[j].values[sample.rows].tobytes(),
-    )
-    _, ranks, counts = np.unique(
-        sample.columns[finest].values[sample.rows], return_inverse=True, return_counts=True
-    )
+    finest, *rivals = (j for j in measured if sample.columns[j].levels == most)
+    if rivals:
+        finest = min([finest, *rivals], key=lambda j: sample.columns[j].values[sample.rows].tobytes())
+    ranks, counts, is_ordinary = sample.cached(("ranks", finest), lambda: _ranks(sample, finest))
     rest = np.unique(_mixed(sample, [j for j in columns if j != finest]), return_inverse=True)[1]
-    is_ordinary = counts <= _CROWDED * np.median(counts) + 5
     cells, sizes = np.unique((rest * (len(counts) + 1) + ranks)[is_ordinary[ranks]], return_counts=True)
     counts = counts * is_ordinary
     tied, agreeing = counts @ (counts - 1) / 2, sizes @ (sizes - 1) / 2
@@ -97,3 +95,11 @@ def _by_adjacent_values(sample: Sample, columns: Sequence[int], measured: list[i
     # A ratio or a score goes with the few values that it was made of, so those alone must agree throughout.
     is_clear = agreeing > _ALL * tied or (len(measured) > 1 and agreeing > _TIMES_CHANCE * by_chance)
     return float(1 + 2 * agreeing / sample.size) if is_clear else 1.0
+
+
+def _ranks(sample: Sample, j: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each row's rank among the distinct values; their counts; and which of them are no point masses."""
+    _, ranks, counts = np.unique(
+        sample.columns[j].values[sample.rows], return_inverse=True, return_counts=True
+    )
+    return ranks, counts, counts <= _CROWDED * np.median(counts) + 5

@@ -86,7 +86,7 @@ class Sample:
 
     def complete_in(self, used: tuple[int, ...]) -> Sample:
         """Of the whole table, the rows that are complete in these columns."""
-        gaps = tuple(sorted(j for j in used if self.columns[j].missing))
+        gaps = tuple(sorted([j for j in used if self.columns[j].missing]))
         if not gaps:
             return self
 

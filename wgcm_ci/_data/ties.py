@@ -9,7 +9,10 @@ from .variable import Variable
 
 def row_keys(variables: list[Variable]) -> np.ndarray:
     """A number for each row, which is the same where all these variables are."""
-    return np.sum([variable.values / math.sqrt(math.pi + k) for k, variable in enumerate(variables)], axis=0)
+    keys = np.zeros(len(variables[0].values))
+    for k, variable in enumerate(variables):
+        keys += variable.values * (1 / math.sqrt(math.pi + k))
+    return keys
 
 
 def share_of_ties(values: np.ndarray) -> float:

@@ -26,6 +26,8 @@ class Variable(NamedTuple):
     """For a discrete variable, each row's level: by value if ordinal, else the commonest first."""
     levels: int
     """The number of distinct values."""
+    ties: float
+    """The chance that two different rows have the same value."""
     masses: np.ndarray
     """The values of a continuous variable that many rows share, the commonest first."""
     is_smooth: bool = False
@@ -48,11 +50,12 @@ def make_variable(values: np.ndarray, kind: Kind = "continuous") -> Variable:
     starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
     counts = np.diff(starts, append=len(values))
     distinct, none = ordered[starts], np.empty(0)
+    ties = float(counts @ counts - len(values)) / len(values) ** 2
     if len(distinct) == 1:
-        return Variable("constant", values, values, order, None, 1, none)
+        return Variable("constant", values, values, order, None, 1, ties, none)
     if kind != "continuous":
         codes = np.searchsorted(distinct, values)
-        return Variable(kind, values, values, order, codes, len(distinct), none)
+        return Variable(kind, values, values, order, codes, len(distinct), ties, none)
     common = np.flatnonzero(counts >= max(5, _POINT_MASS * len(values)))
     common = common[np.argsort(-counts[common], kind="stable")[:_MOST_POINT_MASSES]]
     first, second = np.append(counts[common], [0, 0])[:2]
@@ -60,7 +63,7 @@ def make_variable(values: np.ndarray, kind: Kind = "continuous") -> Variable:
     stands_out = first > _SPIKE * second or not {0, len(distinct) - 1}.isdisjoint(common.tolist())
     is_smooth = bool(first <= _MANY_TIES * len(values) or not stands_out)
     axis = _compress(values, distinct)
-    return Variable(kind, values, axis, order, None, len(distinct), distinct[common], is_smooth)
+    return Variable(kind, values, axis, order, None, len(distinct), ties, distinct[common], is_smooth)
 
 
 def sort_rows(values: np.ndarray) -> np.ndarray:

@@ -119,7 +119,7 @@ class Engine:
 
     def run(self, key: Key, floor: float = 0.0, batch: Batch | None = None) -> Outcome:
         """A p-value of at most `floor` may come back as an upper bound, which can be cheaper."""
-        xs, ys = (tuple(sorted(columns, key=self._rank.__getitem__)) for columns in key[:2])
+        xs, ys = [tuple(sorted(columns, key=self._rank.__getitem__)) for columns in key[:2]]
         zs = self._conditioning_set(key[2])
         if self._rank[ys[0]] < self._rank[xs[0]]:
             xs, ys = ys, xs

@@ -6,6 +6,7 @@ then, the two features behind the strongest evidence climb. If no rung is left, 
 
 import math
 from collections.abc import Callable
+from operator import attrgetter
 
 import numpy as np
 
@@ -50,10 +51,12 @@ def climb(
             return _nothing_left(given, top.name, x, y, ys if len(x.rows) else xs)
         outcome = evaluate(given, top.name, x, y, make_weights(x, y), min(floor, NO_REJECTION))
         tried.append(outcome := with_waves(outcome, first, raised))
+        if outcome.pvalue > _CHECKED or first.exact:
+            return _standing(tried, too_few_rows(outcome))
         i, j, _ = outcome.driver
         rungs = {label: raised.get(label, first) for label in (outcome.x.labels[i], outcome.y.labels[j])}
         rung = min(rungs.values(), key=lambda each: each.height)
-        if outcome.pvalue > _CHECKED or rung.exact:
+        if rung.exact:
             return _standing(tried, too_few_rows(outcome))
         bearable = max(_SLIGHT, min(each.strength for each in tried) - _CONVINCING)
         if suspected_bias(outcome, rung, bearable) <= bearable:
@@ -66,7 +69,7 @@ def climb(
 
 def _standing(tried: list[Outcome], doubts: Doubts) -> Outcome:
     """A rejection must survive every fit, so the largest p-value stands, unless the climb found nothing."""
-    first, outcome = tried[0], max(tried, key=lambda each: each.pvalue)
+    first, outcome = tried[0], max(tried, key=attrgetter("pvalue"))
     if outcome is not first and outcome.driver == first.driver:
         expected = first.strength * math.sqrt(_rows_kept(first, outcome))
         outcome = first if outcome.strength > expected - _CHANCE_FALL else outcome
@@ -79,6 +82,8 @@ def _bias_left(tried: list[Outcome]) -> float:
     A hard law that took k functions leaves a bias of the order of k / sqrt(n). A law is hard if both fits are
     dense, or as far as T fell by more than the further functions account for.
     """
+    if len(tried) == 1 and min(tried[0].leverages) <= _DENSE:
+        return 0.0
     first, weakest = tried[0], min(tried, key=lambda each: each.strength)
     fall = first.strength * _rows_kept(first, weakest) - weakest.strength
     root = math.sqrt(first.given.sample.size)

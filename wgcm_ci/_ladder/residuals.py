@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from .._statistic import (
 
 _ZERO = 1e-14  # variance of a residual that is rounding error, as a share of its target's
 _NEARLY_ZERO = 2e-3  # typical residual of a near-exact fit, as a share of the typical deviation
+_SMALL = 100 * _NEARLY_ZERO**2  # a mean square above which the typical residual is not looked at
 _HEAVY_RESIDUAL = 10.0  # kurtosis from which the compressed scale is tried
 _WELL_EXPLAINED = 0.02  # share of the variance that is left
 
@@ -45,7 +47,7 @@ def residuals_of(
     parts = []
     for j in columns:
         own = dict(sorted(item for item in raised.items() if item[0][0] == j)) if raised else {}
-        key = j, rung.name, *((label, higher.name) for label, higher in own.items())
+        key = j, rung.name, *[(label, higher.name) for label, higher in own.items()]
         parts.append(given.cached(key, partial(_compute, given, j, rung, own), is_fit=True))
     return parts[0] if len(parts) == 1 else stack(parts)
 
@@ -65,25 +67,29 @@ def _compute(given: Given, j: int, rung: Rung, raised: Raised) -> Residuals:
             fit = _with_row(fit, k, given.cached((labels[k], higher.name), refit))
     residuals: np.ndarray = fit.residuals.astype(precision_of(sample), copy=False)
     squares = residuals * residuals
-    sums = squares.sum(axis=1, dtype=float)
-    if not (alive := sums > zeros).all():
-        targets, residuals, squares, sums = targets[alive], residuals[alive], squares[alive], sums[alive]
-    fourths = np.einsum("ij,ij->i", squares, squares).astype(float)
+    sums, leverage = _row_products(residuals, residuals), fit.leverage
+    if not all(alive := (sums > zeros).tolist()):
+        kept = targets, residuals, squares, sums, priors, leverage
+        targets, residuals, squares, sums, priors, leverage = (each[alive] for each in kept)
+        labels = list(compress(labels, alive))
+    fourths = _row_products(squares, squares)
     support = np.minimum(sums * sums / np.maximum(fourths, 1e-300), sample.size)
-    is_guarded = sample.options.guarded and (support < sample.size / SPIKY).any()
+    is_guarded = sample.options.guarded and min(support.tolist(), default=sample.size) < sample.size / SPIKY
     return Residuals(
         residuals,
-        tuple(label for label, keep in zip(labels, alive, strict=True) if keep),
-        priors[alive] / max(priors[alive].sum(), 1e-300),
-        fit.leverage[alive],
+        tuple(labels),
+        priors / max(sum(priors.tolist()), 1e-300),
+        leverage,
         support,
         _variances(squares, targets, residuals, fit, support) if is_guarded else None,
-        _fit_order(given, rung, targets[0] - residuals[0]) if alive.any() else None,
+        _fit_order(given, rung, targets[0] - residuals[0]) if labels else None,
         fit.relevant,
-        (j,)
-        if not alive.any() or (variable.codes is None and _is_near(variable.values, residuals[0]))
-        else (),
+        (j,) if not labels or (variable.codes is None and _is_near(variable.values, residuals[0])) else (),
     )
+
+
+def _row_products(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return (first[:, None] @ second[:, :, None]).ravel().astype(float, copy=False)
 
 
 def _targets(
@@ -108,7 +114,7 @@ def _transformed(given: Given, j: int, variable: Variable, rung: Rung, raised: R
     else:
         first = _on_the_better_scale(given, variable, rung)
     residual, target = first.residual, variable.axis if first.is_compressed else variable.values
-    if residual @ residual <= _ZERO * rows:
+    if (left := residual @ residual) <= _ZERO * rows:
         none = np.empty(0)
         return Residuals(np.empty((0, rows)), (), none, none, none, None, None, (), (j,))
     fitted, targets = target - residual, transforms(residual)
@@ -133,7 +139,7 @@ def _transformed(given: Given, j: int, variable: Variable, rung: Rung, raised: R
         None,
         _fit_order(given, rung, fitted),
         tuple(dict.fromkeys(first.relevant + second.relevant)),
-        (j,) if _is_near(target, residual) else (),
+        (j,) if left <= _SMALL * rows and _is_near(target, residual) else (),
     )
 
 
@@ -158,7 +164,7 @@ def _on_the_better_scale(given: Given, variable: Variable, rung: Rung) -> _Mean:
 
 
 def _is_near(target: np.ndarray, residual: np.ndarray) -> bool:
-    if residual @ residual > 100 * _NEARLY_ZERO**2 * len(residual):
+    if residual @ residual > _SMALL * len(residual):
         return False
     return bool(np.median(np.abs(residual)) < _NEARLY_ZERO * np.median(np.abs(target - np.median(target))))
 
@@ -172,11 +178,14 @@ def _variances(
 ) -> np.ndarray:
     """The squared residuals, averaged in place for a spiky feature over the rows with a like fitted value."""
     rows = residuals.shape[1]
-    for k in np.flatnonzero(support < rows / SPIKY):
-        groups = fit.cells
-        if groups is None:
-            groups = np.zeros(rows, dtype=np.intp)
-            if np.ptp(fitted := targets[k] - residuals[k]) > 1e-6:
-                groups[fit_order(fitted)] = np.arange(rows) * min(rows // 20, 50) // rows
+    spiky = (support < rows / SPIKY).nonzero()[0]
+    if fit.cells is not None:
+        variances[spiky] = cell_means(variances[spiky], fit.cells)
+        return variances
+    bins = np.arange(rows) * min(rows // 20, 50) // rows
+    for k in spiky:
+        groups, fitted = np.zeros(rows, dtype=np.intp), targets[k] - residuals[k]
+        if fitted.max() - fitted.min() > 1e-6:
+            groups[fit_order(fitted)] = bins
         variances[k] = cell_means(variances[k, None], groups)
     return variances

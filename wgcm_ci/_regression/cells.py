@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._data import Given
+from .._runtime import compiled
 from .fit import Fit
 
 _ROWS_A_CELL = 4  # on average; with fewer, too many rows are alone in their cell and say nothing
@@ -35,8 +36,25 @@ def cell_codes(given: Given) -> np.ndarray | None:
 
 def cell_means(rows: np.ndarray, cells: np.ndarray) -> np.ndarray:
     """Each element replaced by the mean of its cell."""
-    counts = np.maximum(np.bincount(cells), 1)
-    return (np.array([np.bincount(cells, row) for row in rows]) / counts).take(cells, axis=1)
+    rows, out = np.ascontiguousarray(rows, float), np.empty(rows.shape)
+    _means(rows, cells, np.zeros((len(rows) + 1, cells.max(initial=0) + 1)), out)
+    return out
+
+
+@compiled
+def _means(rows: np.ndarray, cells: np.ndarray, sums: np.ndarray, out: np.ndarray) -> None:
+    """All the rows at once, so that no addition waits for the one before it. The last sums are the counts."""
+    last = np.uintp(len(rows))
+    for t in range(len(cells)):
+        cell = np.uintp(cells[t])
+        sums[last, cell] += 1
+        for k in range(last):
+            sums[k, cell] += rows[k, t]
+    for k in range(last):
+        for j in range(sums.shape[1]):
+            sums[k, j] /= sums[last, j]
+        for t in range(len(cells)):
+            out[k, t] = sums[k, np.uintp(cells[t])]
 
 
 class Cells:

@@ -8,8 +8,9 @@ over those. B B' is assembled from blocks that belong to two terms, which overla
 Products with B may be in single precision, unless a fit is so close that it shows.
 """
 
+from collections.abc import Hashable
 from functools import cache, cached_property, lru_cache, partial
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -203,12 +204,8 @@ def _factorise(
     sample: Sample, terms: dict[Term, Basis], layout: _Layout, precision: type
 ) -> tuple[np.ndarray, np.ndarray]:
     """L', and which rows of B are independent of those before them."""
-    keys, cached = list(terms), sample.cached
-    blocks = [
-        cached(("gram", term, other, precision), partial(_block, sample, terms, term, other))
-        for position, term in enumerate(keys)
-        for other in keys[position:]
-    ]
+    keys: list[Hashable] = [(*two, precision, sample.key) for two in combinations_with_replacement(terms, 2)]
+    blocks = sample.cache.get_all(keys, lambda key: _block(sample, terms, *key[:2]))
     offsets = np.array([*accumulate((len(basis.rows) for basis in terms.values()), initial=0)])
     gram = np.zeros((layout.size, layout.size))
     gram[0, 0] = 1  # the terms are centred, so orthogonal to the constant

@@ -6,6 +6,7 @@ Every entry is a pure function of its key, so eviction changes no result.
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -56,6 +57,15 @@ class Cache:
                 while self._bytes > self.budget:
                     self._bytes -= self._entries.popitem(last=False)[1][1]
         return value
+
+    def get_all(self, keys: list[Hashable], build: Callable[[Any], Value]) -> list[Value]:
+        """`get` for many small values, which `build` makes from their keys."""
+        with self._lock:
+            entries = list(map(self._entries.get, keys))
+            for key, entry in zip(keys, entries, strict=True):
+                if entry:
+                    self._entries.move_to_end(key)
+        return [e[0] if e else self.get(k, partial(build, k)) for k, e in zip(keys, entries, strict=True)]
 
     def info(self) -> CacheInfo:
         return CacheInfo(self.fits, self.hits, self._bytes)

@@ -19,11 +19,10 @@ _TREND_SHARE = 0.8
 def evaluate(given: Given, rung: str, x: Residuals, y: Residuals, weights: Weights, floor: float) -> Outcome:
     options = given.sample.options
     statistics = normalised_sums(x.rows, y.rows, weights)
-    if options.guarded:
-        guard(statistics, x, y)
+    implied = guard(statistics, x, y) if options.guarded else None
     is_ours = options.variant == "extended" and not options.weights  # the first weight is then the constant
-    if is_ours:
-        count_rare_events(given.sample, x, y, statistics[:, :, 0])
+    if is_ours and implied is not None:
+        count_rare_events(given.sample, x, y, implied, statistics[:, :, 0])
     exact, correction = True, None
     if given.sample.grouping is not None:
         correction = correct_for_dependence(given, x, y, weights)

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data import Variable, indicators, squash
-from .._runtime import ANY_ORDER, compiled, inner, whitener
+from .._runtime import ANY_ORDER, compiled
 
 _MOST_INDICATORS = 64
+_NOTHING_NEW = 1e-8  # the variance of a transform beside those before it
 
 SPIKY = 6.0  # kurtosis from which a few rows carry a feature
 TRANSFORMS = ("{}", "the spread of {}", "the skew of {}")
@@ -96,25 +97,53 @@ def _soft_clip(standardised: np.ndarray) -> np.ndarray:
 
 def transforms(residual: np.ndarray) -> np.ndarray:
     """The residual softly clipped, and the square and the cube of it squashed."""
-    sizes = np.abs(residual).astype(np.float32)  # partitioned twice as fast
-    sizes.partition(upper := int(0.68 * len(sizes)))
     rows = np.empty((3, len(residual)))
-    _transform(residual, max(float(sizes[upper]), 0.02 * float(sizes.sum()) / len(sizes)), rows)
+    _transform(residual, np.empty(len(residual), np.float32), rows)
     return rows
 
 
 @compiled(fastmath=ANY_ORDER)
-def _transform(residual: np.ndarray, scale: float, out: np.ndarray) -> None:
-    """The knees, 9 and 2, are those of `_soft_clip` and `squash`."""
-    for i in range(len(residual)):
-        value = residual[i] / scale
+def _transform(residual: np.ndarray, sizes: np.ndarray, out: np.ndarray) -> None:
+    """The unit is the sizes' 68% quantile. The knees, 9 and 2, are those of `_soft_clip` and `squash`."""
+    n, total = len(residual), 0.0
+    for i in range(n):
+        sizes[i] = abs(residual[i])
+        total += abs(residual[i])
+    low, high = 0.02 * total / n, total / n / 0.32  # a floor, and Markov's bound
+    for _ in range(12):  # counting takes no branch, so bisection is quicker than a partition
+        middle, below = math.sqrt(low * high), np.int32(0)
+        bar = np.float32(middle)
+        for i in range(n):
+            below = np.int32(below + (sizes[i] < bar))
+        low, high = (low, middle) if below > 0.68 * n else (middle, high)
+    for i in range(n):
+        value = residual[i] * (1 / low)
         squashed = value / math.sqrt(value * value + 2)
         out[0, i] = value / math.sqrt(value * value + 9)
         out[1, i], out[2, i] = squashed * squashed, squashed * squashed * squashed
 
 
 def decorrelated(features: np.ndarray) -> np.ndarray:
-    """Gram-Schmidt to unit variances, up to the first feature that adds nothing."""
-    matrix, independent = whitener(inner(features, features) / features.shape[1])
-    count = [*independent.tolist(), False].index(False, 1)
-    return matrix[:count] @ features
+    """Gram-Schmidt to unit variances, in place, up to the first feature that adds nothing."""
+    return features[: _gram_schmidt(features)]
+
+
+@compiled(fastmath=ANY_ORDER)
+def _gram_schmidt(rows: np.ndarray) -> int:
+    n = rows.shape[1]
+    for k in range(len(rows)):
+        for j in range(k + 1):
+            mean = 0.0
+            for t in range(n):
+                mean += rows[k, t] * rows[j, t]
+            mean /= n
+            if j < k:
+                for t in range(n):
+                    rows[k, t] -= mean * rows[j, t]
+            elif k and mean <= _NOTHING_NEW:
+                return k
+            else:
+                scale = 1 / math.sqrt(mean + 1e-30)
+                for t in range(n):
+                    rows[k, t] *= scale
+    return len(rows)

@@ -52,11 +52,15 @@ class Outcome(NamedTuple):
         return self.x.labels[self.driver[0]][0], self.y.labels[self.driver[1]][0]
 
     def factors(self) -> tuple[np.ndarray, np.ndarray]:
-        """The driver's weighted feature of X and its feature of Y, whose products T adds up."""
+        """The driver's weighted feature of X and its feature of Y, whose products T adds up.
+
+        They serve for checks alone, so single precision is enough.
+        """
         assert self.weights is not None
         i, j, k = self.driver
         weight = self.weights.rows[i * len(self.y.rows) + j if self.weights.paired else k]
-        return np.multiply(self.x.rows[i], weight, dtype=float), self.y.rows[j].astype(float, copy=False)
+        first, second = self.x.rows[i] * weight, self.y.rows[j]
+        return first.astype(np.float32, copy=False), second.astype(np.float32, copy=False)
 
     @property
     def determined(self) -> tuple[int, ...]:

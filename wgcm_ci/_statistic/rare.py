@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import gammainc, gammaincc, ndtri
 
 from .._data import Sample
+from .._runtime import inner
 from .features import SPIKY, Residuals
 
 _SMALL_COUNT = 10.0  # the expected count up to which the observed one's whole probability is in the tail
@@ -16,21 +17,23 @@ _DECISIVE = 6.0  # a T that rejects anyway
 _LARGEST_COUNT = 1e4  # beyond it the law is normal
 
 
-def count_rare_events(sample: Sample, x: Residuals, y: Residuals, statistics: np.ndarray) -> None:
-    """Replace the unweighted T by a normal score, for pairs of two-valued features of which one is rare."""
-    if (x.variances is None and y.variances is None) or np.abs(statistics).max() > _DECISIVE:
+def count_rare_events(
+    sample: Sample, x: Residuals, y: Residuals, variances: np.ndarray, statistics: np.ndarray
+) -> None:
+    """Replace the unweighted T by a normal score, for pairs of two-valued features of which one is rare.
+
+    `variances` has the variance of each pair's sum that independence implies.
+    """
+    ours, theirs = _two_valued(sample, x), _two_valued(sample, y)
+    chosen = [(i, j) for i in ours for j in theirs if ours[i] or theirs[j]]
+    if not chosen or np.abs(statistics).max() > _DECISIVE:
         return
-    is_rare = np.logical_or.outer(*(side.support < sample.size / SPIKY for side in (x, y)))
-    chosen = is_rare & np.outer(_is_two_valued(sample, x), _is_two_valued(sample, y))
-    if not chosen.any():
-        return
-    (x_variances, x_skews), (y_variances, y_skews) = _moments(x), _moments(y)
-    variance = (x_variances @ y_variances.T / (1 - np.minimum.outer(x.leverage, y.leverage)))[chosen] + 1e-300
-    sums = (x.rows @ y.rows.T)[chosen]
-    steps = np.outer(x_skews, y_skews)[chosen]
+    i, j = np.array(chosen).T
+    variance = variances[i, j] / (1 - np.minimum(x.leverage[i], y.leverage[j]))
+    sums, steps = inner(x.rows, y.rows)[i, j], _skews(x.rows)[i] * _skews(y.rows)[j]
     expected = np.minimum(variance / (steps * steps + 1e-300), _LARGEST_COUNT)
     tails = _both_tails(expected, np.abs(sums) * np.sqrt(expected / variance), sums * steps > 0)
-    statistics[chosen] = np.sign(sums) * -ndtri(np.clip(tails, 1e-300, 1) / 2)
+    statistics[i, j] = np.sign(sums) * -ndtri(np.minimum(np.maximum(tails, 1e-300), 1) / 2)
 
 
 def _both_tails(expected: np.ndarray, distance: np.ndarray, is_above: np.ndarray) -> np.ndarray:
@@ -41,12 +44,17 @@ def _both_tails(expected: np.ndarray, distance: np.ndarray, is_above: np.ndarray
     return upper + np.where(is_above & (distance > expected), 0, lower)
 
 
-def _is_two_valued(sample: Sample, side: Residuals) -> list[bool]:
-    return [row >= 0 or sample.columns[j].levels == 2 for j, _, row in side.labels]
+def _two_valued(sample: Sample, side: Residuals) -> dict[int, bool]:
+    """The two-valued features, each with whether it is rare."""
+    return {
+        k: support < sample.size / SPIKY
+        for k, ((j, _, row), support) in enumerate(zip(side.labels, side.support.tolist(), strict=True))
+        if row >= 0 or sample.columns[j].levels == 2
+    }
 
 
-def _moments(side: Residuals) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's variance given Z, and each feature's third moment over its second."""
-    squares = side.rows * side.rows
-    skews = np.einsum("ij,ij->i", squares, side.rows) / squares.sum(axis=1)
-    return squares if side.variances is None else side.variances, skews
+def _skews(rows: np.ndarray) -> np.ndarray:
+    """Each feature's third moment over its second."""
+    return (
+        ((rows * rows)[:, None] @ rows[:, :, None] / (rows[:, None] @ rows[:, :, None])).ravel().astype(float)
+    )

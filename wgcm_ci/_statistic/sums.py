@@ -56,20 +56,23 @@ def _normalise(x: np.ndarray, y: np.ndarray, weights: np.ndarray, paired: bool, 
                         out[0, i, j, k + step] = total
 
 
-def guard(statistics: np.ndarray, x: Residuals, y: Residuals) -> None:
+def guard(statistics: np.ndarray, x: Residuals, y: Residuals) -> np.ndarray | None:
     """Shrink T in place, for each pair of features, where its denominator runs too small.
 
     In-sample residuals shrink by the leverage that both fits share. And if two rare events never coincide,
-    the products look far steadier than they are, so the variance that independence implies is a floor.
+    the products look far steadier than they are, so the variance that independence implies is a floor. That
+    variance is returned, if any feature is spiky.
     """
     _shrink(statistics, x.leverage, y.leverage)
-    if x.variances is not None or y.variances is not None:
-        x_squares, y_squares = x.rows * x.rows, y.rows * y.rows
-        implied = inner(
-            x_squares if x.variances is None else x.variances,
-            y_squares if y.variances is None else y.variances,
-        )
-        statistics *= np.sqrt(np.minimum(inner(x_squares, y_squares) / (implied + 1e-300), 1))[:, :, None]
+    if x.variances is None and y.variances is None:
+        return None
+    x_squares, y_squares = x.rows * x.rows, y.rows * y.rows
+    implied = 1e-300 + inner(
+        x_squares if x.variances is None else x.variances,
+        y_squares if y.variances is None else y.variances,
+    )
+    statistics *= np.sqrt(np.minimum(inner(x_squares, y_squares) / implied, 1))[:, :, None]
+    return implied
 
 
 @compiled

@@ -38,7 +38,9 @@ class Weights(NamedTuple):
 
 
 def constant_weight(sample: Sample) -> Weights:
-    return Weights(np.ones((1, sample.size), precision_of(sample)), np.ones(1))
+    return sample.cached(
+        "constant", lambda: Weights(np.ones((1, sample.size), precision_of(sample)), np.ones(1))
+    )
 
 
 def fixed_weights(given: Given) -> Weights:
@@ -93,10 +95,10 @@ def _build(given: Given) -> Weights:
     rows = np.concatenate(
         [constant.rows, *(part.rows for part in parts), *(trends[j] * trends[k] for j, k in products)]
     )
-    priors = np.concatenate([[0], *(part.priors for part in parts)])
-    priors *= (1 - _CONSTANT_PRIOR - _PRODUCTS_PRIOR * bool(products)) / max(priors.sum(), 1e-300)
-    priors = np.append(priors, [_PRODUCTS_PRIOR / len(products) for _ in products])
-    priors[0] = 1 - priors.sum()
+    own = [prior for part in parts for prior in part.priors.tolist()]
+    scale = (1 - _CONSTANT_PRIOR - _PRODUCTS_PRIOR * bool(products)) / max(sum(own), 1e-300)
+    others = [prior * scale for prior in own] + [_PRODUCTS_PRIOR / len(products) for _ in products]
+    priors = np.array([1 - sum(others), *others])
     columns, cuts = sum((part.columns for part in parts), ()), sum((part.cuts for part in parts), ())
     return Weights(rows, priors, columns, cuts, products=products)
 
