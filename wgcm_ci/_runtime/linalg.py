@@ -9,6 +9,7 @@ from scipy.linalg import lapack
 from .compiled import ANY_ORDER, compiled
 
 _JITTER = 1e-11
+_LEAST_JITTER = 1e-13  # for a Gram matrix that is computed in one piece
 _SINGLE_JITTER = 1e-6  # inner products in single precision err by a few 1e-7
 _DEPENDENT = 1e-8
 _STRETCH = 1024  # elements of each row that are summed at once, so that they stay in the processor's cache
@@ -21,14 +22,17 @@ def inner(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """
     if len(first) == 1:
         return (first @ second.T).astype(float, copy=False)
-    out, is_gram = np.zeros((len(first), len(second))), first is second
-    _add_inner(np.ascontiguousarray(first, second.dtype), np.ascontiguousarray(second), is_gram, out)
+    out = np.empty((len(first), len(second)))
+    lower_inner(np.ascontiguousarray(first, second.dtype), np.ascontiguousarray(second), len(second), out)
     return out
 
 
 @compiled(fastmath=ANY_ORDER)
-def _add_inner(first: np.ndarray, second: np.ndarray, is_gram: bool, out: np.ndarray) -> None:
-    """Three rows by four at a time, which fills the registers. At an edge, the last row is repeated."""
+def lower_inner(first: np.ndarray, second: np.ndarray, offset: int, out: np.ndarray) -> None:
+    """The inner product of `first[i]` with `second[j]`, for j up to i + `offset` at least.
+
+    It takes three rows by four at a time, which fills the registers. At an edge, the last row is repeated.
+    """
     (m, n), k = first.shape, len(second)
     for start in range(0, n, _STRETCH):
         stop = start + _STRETCH if start + _STRETCH < n else n
@@ -36,7 +40,7 @@ def _add_inner(first: np.ndarray, second: np.ndarray, is_gram: bool, out: np.nda
             j1 = j0 + (j0 + 1 < k)
             j2 = j1 + (j0 + 2 < k)
             j3 = j2 + (j0 + 3 < k)
-            for i0 in range(0, j3 + 1 if is_gram else m, 3):
+            for i0 in range(j0 - offset if j0 > offset else 0, m, 3):
                 i1 = i0 + (i0 + 1 < m)
                 i2 = i1 + (i0 + 2 < m)
                 a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = c0 = c1 = c2 = c3 = first.dtype.type(0)
@@ -49,10 +53,7 @@ def _add_inner(first: np.ndarray, second: np.ndarray, is_gram: bool, out: np.nda
                 sums = a0, a1, a2, a3, b0, b1, b2, b3, c0, c1, c2, c3
                 for i in range(i0, i2 + 1):
                     for j in range(j0, j3 + 1):
-                        out[i, j] += sums[4 * (i - i0) + j - j0]
-    for i in range(m if is_gram else 0):
-        for j in range(i):
-            out[i, j] = out[j, i]
+                        out[i, j] = (out[i, j] if start else 0.0) + sums[4 * (i - i0) + j - j0]
 
 
 def subtract_combinations(targets: np.ndarray, coefficients: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -95,11 +96,11 @@ def centred_products(first: np.ndarray, second: np.ndarray, pairs: np.ndarray, p
     return out
 
 
-def centred_rows(rows: np.ndarray, precision: type = np.float64) -> np.ndarray:
+def centred_rows(rows: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """Each row at unit length and then centred."""
-    return centred_products(
-        np.ascontiguousarray(rows, float), _one(rows.shape[1]), _each(len(rows)), precision
-    )
+    out = np.empty(rows.shape) if out is None else out
+    _centred_products(np.ascontiguousarray(rows, float), _one(rows.shape[1]), _each(len(rows)), out)
+    return out
 
 
 @lru_cache(maxsize=2)
@@ -126,41 +127,38 @@ def _centred_products(first: np.ndarray, second: np.ndarray, pairs: np.ndarray, 
             out[row, t] = (first[j, t] * second[k, t] - mean) * scale
 
 
-def gram_schmidt(gram: np.ndarray, ridge: float, least: float) -> np.ndarray:
-    """For a few rows B and gram = B B', the lower triangular M that makes M B orthonormal.
-
-    A row is left out, and is zero in M, if those before it leave less than `least` as its squared length.
-    `ridge` is added to the diagonal.
-    """
-    matrix = np.zeros(gram.shape)
-    _gram_schmidt(gram, ridge, least, matrix, np.empty(len(gram)))
-    return matrix
-
-
 @compiled(fastmath=ANY_ORDER)
-def _gram_schmidt(gram: np.ndarray, ridge: float, least: float, out: np.ndarray, shares: np.ndarray) -> None:
-    for i in range(len(gram)):
-        left = gram[i, i] + ridge
-        for j in range(i):
-            share = 0.0
-            for k in range(j + 1):
-                share += out[j, k] * gram[i, k]
-            shares[j] = share
-            left -= share * share
-        if left > least:
-            out[i, i] = scale = 1 / math.sqrt(left)
-            for j in range(i):
-                share = scale * shares[j]
-                for k in range(j + 1):
-                    out[i, k] -= share * out[j, k]
+def eliminate(
+    factor: np.ndarray, rows: np.ndarray, first: int, stop: int, ridge: float, least: float
+) -> None:
+    """Turn inner products with the first `stop` functions into coordinates, given their Cholesky factor.
+
+    The factor is known for the `first` functions. If `stop` is larger, `rows` must be the factor's own next
+    rows, and so extend it. A function with less than `least` left as its squared length gets an infinite
+    diagonal, and so no coordinate. `ridge` is added to the diagonal of the Gram matrix.
+    """
+    for j in range(stop):
+        for i in range(j - first if j > first else 0, len(rows)):
+            left = rows[i, j]
+            for k in range(j):
+                left -= rows[i, k] * factor[j, k]
+            if first + i > j:
+                rows[i, j] = left / factor[j, j]
+            else:
+                rows[i, j] = math.sqrt(left + ridge) if left + ridge > least else np.inf
 
 
-def cholesky(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def coefficients_of(factor: np.ndarray, coordinates: np.ndarray) -> np.ndarray:
+    """Of the first functions of a Cholesky factor, for the combination that has these coordinates."""
+    return lapack.dtrtrs(factor[: len(coordinates)].T, coordinates)[0]
+
+
+def cholesky(gram: np.ndarray, jitter: float = _JITTER) -> tuple[np.ndarray, np.ndarray]:
     """For rows B of at most unit length and gram = B B', the lower triangular L with L L' = gram.
 
     Also returns which rows are independent of those before them.
     """
-    jitter = _SINGLE_JITTER if gram.dtype == np.float32 else _JITTER
+    jitter = _SINGLE_JITTER if gram.dtype == np.float32 else jitter
     while True:
         padded = gram.astype(float, order="C")
         padded.ravel()[:: len(gram) + 1] += jitter
@@ -171,9 +169,9 @@ def cholesky(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             raise np.linalg.LinAlgError("A Gram matrix is not finite.")
 
 
-def whitener(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def whitener(gram: np.ndarray, jitter: float = _JITTER) -> tuple[np.ndarray, np.ndarray]:
     """As `cholesky`, with the inverse M of L. M B is orthonormal, but close to zero in the dependent rows."""
-    factor, independent = cholesky(gram)
+    factor, independent = cholesky(gram, jitter)
     return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0], independent
 
 
@@ -189,8 +187,8 @@ def orthonormalise(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     kept = np.arange(len(rows))
     while len(kept):
-        matrix, independent = whitener(rows @ rows.T)
-        rows, kept = matrix[independent].astype(rows.dtype, copy=False) @ rows, kept[independent]
-        if np.abs(matrix).max() < 100:  # otherwise the jitter shows, and a second pass removes it
+        matrix, independent = whitener(rows @ rows.T, _LEAST_JITTER)
+        rows, kept = matrix[independent] @ rows, kept[independent]
+        if np.abs(matrix).max() < 1000:  # otherwise the jitter shows, and a second pass removes it
             break
     return rows, kept

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from wgcm_ci import wgcm_test
+from wgcm_ci._data import make_variable
 from wgcm_ci._regression.adaptive.span import Span
 
 
@@ -45,7 +46,10 @@ def test_the_gains_of_steps_are_those_of_least_squares(precision):
     span.offer(rows, 1.0)
     steps = [factor * (z <= z[row]) for row in order[140:150]]
     expected = [span.left - np.sum(least_squares_residual([*rows, step], target) ** 2) for step in steps]
-    assert span.step_gains(order, 140, 150, factor) == pytest.approx(expected, rel=1e-3)
+    gains = [span.best_step(make_variable(z), start, start + 1, factor)[0] for start in range(140, 150)]
+    assert gains == pytest.approx(expected, rel=1e-3)
+    best = pytest.approx(max(expected), rel=1e-3), order[140 + np.argmax(expected)]
+    assert span.best_step(make_variable(z), 140, 150, factor) == best
 
 
 def test_noise_too_faint_for_single_precision_is_still_tested():

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..._data import make_variable
-from ..._runtime import ANY_ORDER, compiled, gram_schmidt, inner
+from ..._runtime import ANY_ORDER, coefficients_of, compiled, eliminate, lower_inner
 from .curves import add_curve
 from .jumps import add_jumps
 from .search import CHANCE, Axis, Search
@@ -68,9 +68,11 @@ def _improve(
 
 
 def _least_squares(rows: np.ndarray, target: np.ndarray, damping: float) -> np.ndarray:
-    gram = inner(rows, rows)
-    matrix = gram_schmidt(gram, damping * gram.trace() / len(gram), 0.0)
-    return (matrix @ (rows @ target.astype(rows.dtype)) @ matrix).astype(rows.dtype)
+    count, factor = len(rows), np.empty((len(rows) + 1, len(rows)))
+    lower_inner(rows, rows, 0, factor)
+    factor[-1] = rows @ target.astype(rows.dtype, copy=False)
+    eliminate(factor, factor, 0, count, damping * float(factor.trace()) / count, 0.0)
+    return coefficients_of(factor, factor[-1]).astype(rows.dtype, copy=False)
 
 
 def _fit_curve(index: np.ndarray, target: np.ndarray, intervals: int) -> np.ndarray:

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ..._data import make_variable
-from ..._runtime import compiled
+from ..._data import Variable
+from ..._runtime import centred_rows, compiled
+from ..bases import Basis
 from .search import CHANCE, Axis, Search, leaders
 from .span import bar
 
@@ -24,39 +25,46 @@ def add_jumps(search: Search) -> None:
     ordered = [axis for axis in axes if axis.variable.kind == "continuous"]
     # About the largest contrast in pure noise. A curve that took fine tiers has absorbed part of its jump.
     usual = math.sqrt(2 * math.log(span.length * max(len(ordered), 1))) - 0.3
-    scores = [_find_jump(axis, span.residual)[0] - usual + 0.7 * (axis.tiers > 2) for axis in ordered]
+    found = [_find_jump(axis, span.residual) for axis in ordered]
+    scores = [score - usual + 0.7 * (axis.tiers > 2) for axis, (score, _) in zip(ordered, found, strict=True)]
+    size = span.size
     for k in leaders(scores, _AXES):
         for _ in range(_JUMPS):
-            if not _offer(
-                search, [ordered[k]], _find_jump(ordered[k], span.residual)[1], np.ones(span.length)
-            ):
+            _, cut = found[k] if span.size == size else _find_jump(ordered[k], span.residual)
+            if not _offer(search, [ordered[k]], cut, 1.0):
                 break
     pairs = [members for members, is_taken in search.products.items() if is_taken and len(members) == 2]
-    for pair in pairs[:_PAIRS]:
-        for along, other in ((axes[pair[0]], axes[pair[1]]), (axes[pair[1]], axes[pair[0]])):
-            score, cut = _find_jump(along, span.residual * other.line)
-            if score > usual and along.variable.kind == "continuous":
-                _offer(search, [along, other], cut, other.line)
+    for j, k in pairs[:_PAIRS]:
+        for along, other in ((axes[j], axes[k]), (axes[k], axes[j])):
+            if along.variable.kind == "continuous":
+                score, cut = _find_jump(along, span.residual * other.line)
+                if score > usual:
+                    _offer(search, [along, other], cut, other.line)
 
 
-def _offer(search: Search, axes: list[Axis], peak: int, factor: np.ndarray) -> bool:
+def _offer(search: Search, axes: list[Axis], peak: int, factor: np.ndarray | float) -> bool:
     """Offer `factor` times the best step near the peak, along the first of the axes."""
-    span, before = search.span, search.span.noise()
-    variable = axes[0].variable
-    cuts = _CUTS if span.length > _FEW_ROWS else span.length
+    span, before, variable = search.span, search.span.noise(), axes[0].variable
+    cuts = _CUTS if span.length > _FEW_ROWS else span.length - 1
     start = max(min(peak - cuts // 2, span.length - cuts - 1), 0)
-    values = variable.values[variable.order[start : start + cuts + 1]]
-    gains = span.step_gains(variable.order, start, start + len(values) - 1, factor) * (
-        values[1:] > values[:-1]
-    )
-    if gains.max() < bar(1, CHANCE / span.length) * span.noise(gains.max(), 1):
+    gain, row = span.best_step(variable, start, start + cuts, factor)
+    if gain < bar(1, CHANCE / span.length) * span.noise(gain, 1):
         return False
-    below = variable.values <= values[gains.argmax()]
+    below = variable.values <= variable.values[row]
     if not search.offer(axes, (below * factor)[None], CHANCE / span.length):
         return False
     if (before / span.noise() - 1) * span.length > _LARGE and search.can_derive:
-        search.axes.append(Axis.of(make_variable(below, "binary")))
+        search.axes.append(_sides(variable, below))
     return True
+
+
+def _sides(variable: Variable, below: np.ndarray) -> Axis:
+    """What `Axis.of` would make of a two-valued variable, with no sorting."""
+    unit = centred_rows(below[None])
+    unit /= math.sqrt(unit[0] @ unit[0])
+    line = unit * math.sqrt(len(below))
+    sides = variable._replace(kind="binary", values=line[0], axis=line[0], levels=2)
+    return Axis(sides, Basis(unit, (1,)), Basis(line, (1,)))
 
 
 def _find_jump(axis: Axis, residual: np.ndarray) -> tuple[float, int]:

@@ -1,11 +1,13 @@
 """Products of two axes, and of three to five columns."""
 
+import math
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
 
 from ..._data import squash
-from ..._runtime import centred_rows
+from ..._runtime import centred_rows, lower_inner
 from ..bases import Basis, first_tiers, tensor_basis
 from .search import CHANCE, Axis, Search, leaders
 from .span import bar
@@ -36,12 +38,14 @@ def add_pairs(search: Search) -> None:
 
 def _pair_scores(axes: list[Axis], residual: np.ndarray) -> np.ndarray:
     """For each pair, a chi-square from the four products of their first two gentle functions."""
-    lows = np.array(
-        [axis.low.rows[min(k, len(axis.low.rows) - 1)] for axis in axes for k in (0, 1)], np.float32
-    )
-    weighted = lows * (residual / (residual.std() + 1e-100)).astype(np.float32)
-    scores = (weighted @ lows.T) ** 2 / ((weighted * weighted) @ (lows * lows).T + 1e-30)
-    return np.triu(scores.reshape(len(axes), 2, len(axes), 2).sum(axis=(1, 3)), 1)
+    lows = np.concatenate([axis.gentle for axis in axes], dtype=np.float32)
+    weighted = lows * (residual / math.sqrt(residual @ residual / len(residual) + 1e-200)).astype(np.float32)
+    sums, squares = np.zeros((2, len(lows), len(lows)))
+    lower_inner(weighted, lows, 0, sums)
+    lower_inner(np.square(weighted, out=weighted), np.square(lows, out=lows), 0, squares)
+    scores = sums * sums / (squares + 1e-30)
+    scores = scores[::2] + scores[1::2]
+    return ((scores[:, ::2] + scores[:, 1::2]) * _below_diagonal(len(axes))).T
 
 
 def _tensor(first: Axis, second: Axis, room: int) -> Basis:
@@ -60,7 +64,7 @@ def add_product(search: Search) -> None:
         return
     order = search.leading_columns()
     lines = np.array([search.axes[j].line for j in order])
-    signs = centred_rows(squash(lines), np.float32) * search.span.length**0.5
+    signs = centred_rows(squash(lines)).astype(np.float32) * search.span.length**0.5
     members, tried = _best_product(signs, search.span.residual.astype(np.float32))
     if (key := tuple(sorted(order[k] for k in members))) not in search.products:
         both = np.array([signs[members].prod(axis=0), lines[members].prod(axis=0)])
@@ -70,20 +74,24 @@ def add_product(search: Search) -> None:
 
 def _best_product(signs: np.ndarray, residual: np.ndarray) -> tuple[list[int], int]:
     """Its rows, and how many sets were tried. One matrix product tries every last two after a given head."""
-    chosen, best, tried = [0, 1, 2], -1.0, 0
     count, few = len(signs), min(len(signs), _SCANNED_IN_FULL)
-    heads = [
-        *combinations(range(count - 2), 1),
-        *combinations(range(few - 2), 2),
-        *combinations(range(few - 2), 3),
-    ]
-    for head in heads:
+    heads = [(head, count) for head in combinations(range(count - 2), 1)]
+    heads += [(head, few) for size in (2, 3) for head in combinations(range(few - 2), size)]
+    weights: dict[tuple[int, ...], np.ndarray] = {(): residual}
+    chosen, best, tried = [0, 1, 2], 0.0, 0
+    for head, stop in heads:
         first = head[-1] + 1
-        rest = signs[first : count if len(head) == 1 else few]
-        scores = np.abs((rest * (signs[list(head)].prod(axis=0) * residual)) @ rest.T)
-        scores.flat[:: len(rest) + 1] = -1
+        rest, weights[head] = signs[first:stop], weights[head[:-1]] * signs[head[-1]]
+        scores = np.zeros((len(rest), len(rest)))
+        lower_inner(rest[1:] * weights[head], rest[:-1], 0, scores[1:])
+        scores *= _below_diagonal(len(rest))
         tried += len(rest) * (len(rest) - 1) // 2
-        j, k = divmod(int(scores.argmax()), len(rest))
+        j, k = divmod(int(np.abs(scores, out=scores).argmax()), len(rest))
         if scores[j, k] > best:
-            best, chosen = scores[j, k], [*head, first + j, first + k]
+            best, chosen = scores[j, k], [*head, first + k, first + j]
     return chosen, tried
+
+
+@lru_cache(maxsize=64)
+def _below_diagonal(size: int) -> np.ndarray:
+    return np.tri(size, k=-1)

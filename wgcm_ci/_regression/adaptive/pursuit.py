@@ -4,8 +4,6 @@ Each kind of function has a module. Its cheap scores say where to look, and `Spa
 indices that are found become axes like Z's own columns, so that later rounds can build on them.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..._data import Given, make_variable, precision_of, row_keys, share_of_ties
@@ -22,9 +20,8 @@ from .span import Span
 
 _STEPS = (add_jumps, refine_curves, add_kink, add_index, add_pairs, add_curves)
 _LAST_RESORTS = (add_weak_curves, add_product, add_bumps)  # for a round in which the others gain too little
-_COSTLY = (refine_curves, add_kink, add_index)
 _ROUNDS = 8
-_RETRY = 0.9  # a costly step that found nothing is repeated once the noise has shrunk to this share
+_AGAIN = 3.0  # the bias of T that must have been removed since a step last began, for it to be repeated
 _RELEVANT = 6  # columns that a fit names
 _CHANCE_TIE = 0.05  # that two rows have the same target
 
@@ -38,7 +35,7 @@ class Pursuit:
         largest = max(given.variables, key=lambda variable: variable.is_nominal * variable.levels)
         is_large = largest.is_nominal and largest.levels > min(2 * COARSE, sample.size / 16)
         self._cells = largest.codes if is_large else None
-        self._keys = row_keys(given.variables)
+        self._keys = row_keys(given.variables) if all(each.ties for each in given.variables) else None
         self._precision = precision_of(sample)
 
     def fit(self, targets: np.ndarray, guide: np.ndarray | None = None) -> Fit:
@@ -52,7 +49,7 @@ class Pursuit:
                 span = Span(
                     target.astype(float), precision, self._cells, self._copies(target), len(self._columns)
                 )
-                search = Search(span, [replace(a) for a in self._columns], [replace(a) for a in derived])
+                search = Search(span, self._columns, derived)
                 add_lines(search)
                 add_curves(search)
                 if row == 0 and (guide is None or len(targets) == 1):
@@ -65,7 +62,7 @@ class Pursuit:
 
     def _copies(self, target: np.ndarray) -> float:
         """How often the average row is there, unless the target has so few values that chance repeats it."""
-        if share_of_ties(target) > _CHANCE_TIE:
+        if self._keys is None or share_of_ties(target) > _CHANCE_TIE:
             return 1.0
         return share_of_ties(self._keys + target) * len(target)
 
@@ -73,16 +70,14 @@ class Pursuit:
 def _grow(search: Search) -> None:
     """Take the steps in rounds, for as long as a round gains enough."""
     span = search.span
-    resting: dict[object, float] = {}
+    due: dict[object, float] = {}
     for _ in range(_ROUNDS):
         aim = span.aim(ROUND_GAIN)
         for step in _STEPS + _LAST_RESORTS:
             if span.is_exact() or not span.room:
                 return
-            if span.noise() < resting.get(step, np.inf) and (step in _STEPS or span.noise() > aim):
-                size = span.size
+            if span.noise() < due.get(step, np.inf) and (step in _STEPS or span.noise() > aim):
+                due[step] = span.aim(_AGAIN)
                 step(search)
-                if span.size == size and step in _COSTLY:
-                    resting[step] = _RETRY * span.noise()
         if span.noise() > aim:
             return

@@ -35,6 +35,11 @@ class Axis:
     def line(self) -> np.ndarray:
         return self.low.rows[0]
 
+    @property
+    def gentle(self) -> np.ndarray:
+        """The first two functions of `low`, or its only one twice."""
+        return self.low.rows[:2] if len(self.low.rows) > 1 else self.low.rows[[0, 0]]
+
     def untaken(self) -> Basis:
         """The tiers of `main` that are not in the span."""
         start = self.main.ends[self.tiers - 1] if self.tiers else 0
@@ -44,8 +49,8 @@ class Axis:
 class Search:
     def __init__(self, span: Span, columns: list[Axis], derived: list[Axis]) -> None:
         self.span = span
-        self.columns = columns
-        self.axes = columns + derived
+        self.axes = [Axis(axis.variable, axis.main, axis.low) for axis in columns + derived]
+        self.columns = self.axes[: len(columns)]
         self.products: dict[tuple[int, ...], bool] = {}
         """The sets of axes whose product was tried, and whether it was taken."""
         self.sought = self.indexed = 0
