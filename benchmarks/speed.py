@@ -4,6 +4,7 @@ python -m benchmarks.speed real FOLDER    real tables, beside RCoT [--only bosto
 python -m benchmarks.speed orders FOLDER  hybrid on real tables, beside Tetrad's BOSS and FLOP
 python -m benchmarks.speed small          12 nodes and 1,000 rows, every family on each seed, beside RCoT
 python -m benchmarks.speed large          60 nodes and 5,000 rows, the families in turn, beside RCoT
+python -m benchmarks.speed wide [FOLDER]  `wgcm discover` on 60 rows and 300 columns, beside a checkout (Unix)
 python -m benchmarks.speed growth FOLDER  a tenth of a real table's rows, and all (Linux)
 python -m benchmarks.speed rows           one test, at 10,000 to 1,000,000 rows
 python -m benchmarks.speed cache          a search with the cache and without
@@ -11,14 +12,16 @@ python -m benchmarks.speed memory         the peak of a process that runs one se
 python -m benchmarks.speed jobs           one process against two [--nodes 300 --rows 5000]
 python -m benchmarks.speed start          `import wgcm_ci` and `wgcm test`, from start to finish
 
-FOLDER/NAME holds data.csv, or for wine the red wines' file as published, raw.red.csv.
+Except in `wide`, FOLDER/NAME holds data.csv, or for wine the red wines' file as published, raw.red.csv.
 """
 
 from __future__ import annotations
 
 import multiprocessing
+import os
 import subprocess
 import sys
+import tempfile
 from argparse import Namespace
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -50,7 +53,8 @@ REAL = (
     "fair",
     "breast_cancer",
 )
-EXAMPLE = Path(__file__).parents[1] / "examples" / "greenhouse.csv"
+ROOT = Path(__file__).parents[1]
+EXAMPLE = ROOT / "examples" / "greenhouse.csv"
 
 
 def _size(settings: Namespace, nodes: int, rows: int) -> dict[str, int]:
@@ -164,6 +168,34 @@ def large(settings: Namespace) -> None:
     _beside_rcot(list(zip(seeds, cycle(FAMILIES.values()))), _size(settings, 60, 5000))
 
 
+def _discover(checkout: Path, table: Path) -> float:
+    """The CPU seconds of a whole process, imports included."""
+    before = os.times()
+    command = [sys.executable, "-m", "pc_integration", "discover", str(table)]
+    subprocess.run(command, cwd=checkout, check=True, capture_output=True)
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
+
+
+def wide(settings: Namespace) -> None:
+    size, rng = _size(settings, 300, 60), np.random.default_rng(settings.seed)
+    noise = rng.normal(size=(size["rows"], size["nodes"]))
+    tables = {
+        "noise": noise,
+        "a sparse graph": structural_model(additive, settings.seed, **size)[0],
+        "five hidden factors": noise
+        + 0.6 * rng.normal(size=(len(noise), 5)) @ rng.normal(size=(5, size["nodes"])),
+    }
+    header(_name(size), "Seconds", *(["The checkout's", "Ratio"] if settings.folder else []))
+    with tempfile.TemporaryDirectory() as folder:
+        for name, data in tables.items():
+            pd.DataFrame(data).add_prefix("x").to_csv(path := Path(folder, "wide.csv"), index=False)
+            figures = [_discover(ROOT, path)]
+            if settings.folder:
+                figures += [other := _discover(settings.folder, path), other / figures[0]]
+            row(name, *fixed(figures, 1))
+
+
 def cache(settings: Namespace) -> None:
     data, _ = structural_model(additive, settings.seed)
     header("Regressor", "Fits", "Without the cache", "Seconds", "Without the cache", "Ratio")
@@ -246,7 +278,8 @@ def start(settings: Namespace) -> None:
 
 def main() -> None:
     parts = {
-        part.__name__: part for part in (real, orders, small, large, growth, rows, cache, memory, jobs, start)
+        part.__name__: part
+        for part in (real, orders, small, large, wide, growth, rows, cache, memory, jobs, start)
     }
     options = parser(__doc__)
     options.add_argument("part", choices=parts)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, combinations, islice, repeat
 from typing import NamedTuple
 
+import numpy as np
+
 from wgcm_ci._border import Answer, Doubt, Progress
 
 from .._graph import Finding, corrected_level
@@ -61,9 +63,11 @@ class Evidence:
         self._required = {ordered(*arrow) for arrow in required}
         self.power, self._tester, self.progress = power, tester, progress
         self.before_stage: Callable[[str, int], None] = lambda stage, tests: None
+        self._marginal = np.zeros((nodes, nodes))  # `power.marginal` as a matrix, to rank many nodes at once
         self._untested = {pair: why for pair in self.findings if (why := power.cannot_test(pair))}
         for pair, why in self._untested.items():
-            self.findings[pair].pvalue = power.marginal[pair] = 1.0
+            self.findings[pair].pvalue = 1.0
+            self._set_marginal(pair, 1.0)
             self.findings[pair].doubt(Doubt("untested", why))
             if pair not in self._required:
                 self.remove(*pair)
@@ -82,10 +86,11 @@ class Evidence:
             return None
         return self.findings[pair].given if self.findings[pair].pvalue > self.level else None
 
-    def closeness(self, x: int, y: int, z: int) -> tuple[float, float]:
-        """Small for a node that depends strongly on both x and y."""
-        to_x, to_y = (self.power.marginal.get(ordered(end, z), 0.0) for end in (x, y))
-        return max(to_x, to_y), min(to_x, to_y)
+    def by_closeness(self, pair: Pair, nodes: set[int]) -> list[int]:
+        """The nodes, from that which depends most strongly on both ends."""
+        members = np.fromiter(nodes, np.intp, len(nodes))
+        to_x, to_y = self._marginal[pair[0]][members], self._marginal[pair[1]][members]
+        return members[np.lexsort((members, np.minimum(to_x, to_y), np.maximum(to_x, to_y)))].tolist()
 
     def pvalues(self) -> dict[Pair, float]:
         return {pair: finding.pvalue for pair, finding in self.findings.items()}
@@ -195,6 +200,9 @@ class Evidence:
             self.progress.advance()
         return {pair: {s: found[pair, self._asked(pair, s)] for s in sets} for pair, sets in wanted.items()}
 
+    def _set_marginal(self, pair: Pair, pvalue: float) -> None:
+        self.power.marginal[pair] = self._marginal[pair] = self._marginal[pair[::-1]] = pvalue
+
     def _asked(self, pair: Pair, given: Given) -> Given:
         return tuple(sorted({*given, *self.always} - {*pair})) if self.always else given
 
@@ -212,7 +220,7 @@ class Evidence:
         """A test that found nothing for want of rows is no evidence against its edge."""
         for pair, given, answer in self._tester.ask(stream):
             if answer.exact and len(given) <= len(self.always) and set(given) <= set(self.always):
-                self.power.marginal[pair] = answer.pvalue
+                self._set_marginal(pair, answer.pvalue)
             if answer.pvalue > self.level and (why := self.power.lacks_rows(pair, given)):
                 answer = Answer(0.0, (Doubt("few rows", why),))
             yield pair, given, answer

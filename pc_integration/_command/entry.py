@@ -50,12 +50,16 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
-    """Modules are never garbage. Searching them for it, on import and at exit, is a sixth of a short run."""
+    """Modules are never garbage. Searching them for it, on import and at exit, is a sixth of a short run.
+
+    Nor are a wide table's many findings, so later searches for garbage are made rarer too.
+    """
     gc.disable()
     try:
         yield
     finally:
         gc.freeze()
+        gc.set_threshold(20_000)
         gc.enable()
 
 

@@ -73,7 +73,7 @@ def _informative_sets(
     evidence: Evidence, pair: Pair, max_depth: int, ends: Collection[int]
 ) -> Iterator[Given]:
     pools = [evidence.neighbours[node] for node in pair if node in ends]
-    ranking = sorted(set().union(*pools), key=lambda z: (evidence.closeness(*pair, z), z))
+    ranking = evidence.by_closeness(pair, set().union(*pools))
     sets = chain.from_iterable(subsets(pools, ranking, size) for size in range(1, min(max_depth, 3) + 1))
     informative = (given for given in islice(sets, _MOST_SETS) if not _hidden_ends(evidence, pair, given))
     return islice(informative, _MOST_TESTED)

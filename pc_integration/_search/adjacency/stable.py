@@ -39,8 +39,9 @@ def separate_by_neighbours(
             total = comb(len(ours), depth) + comb(len(theirs), depth) - comb(len(ours & theirs), depth)
             if total:
                 # First the members of the best set so far, then nodes tied closely to both ends.
-                best = evidence.findings[x, y].given
-                ranking = sorted(ours | theirs, key=lambda z: (z not in best, evidence.closeness(x, y, z), z))
+                ranking = evidence.by_closeness((x, y), ours | theirs)
+                if best := evidence.findings[x, y].given:
+                    ranking.sort(key=lambda z: z not in best)
                 sets = islice(subsets([ours, theirs], ranking, depth), most)
                 candidates[x, y] = Candidates(sets, min(total, most or total))
         if not candidates:
@@ -55,9 +56,7 @@ def separate_weak_edges(
     candidates = {}
     for x, y in pairs:
         if (finding := evidence.findings[x, y]).pvalue > _WEAK:
-            nodes = sorted(
-                {*related[x], *related[y]} - {x, y}, key=lambda z: (evidence.closeness(x, y, z), z)
-            )
+            nodes = evidence.by_closeness((x, y), {*related[x], *related[y]} - {x, y})
             sets = [tuple(sorted(set(finding.given) ^ {z})) for z in nodes]
             sets = [given for given in sets if len(given) <= max_depth]
             candidates[x, y] = Candidates(iter(sets), len(sets))
