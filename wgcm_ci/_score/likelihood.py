@@ -22,6 +22,7 @@ from .quick_fits import QuickFits
 
 MOST_PARENTS = 15
 _MOST_KEPT = 96  # functions in a regression
+_KEPT_PRODUCTS = 500  # of two columns, which many families share; all those of 32 columns
 _BLOCKS = 20
 _PROMISE = 0.75  # share of its price that a group must seem to earn, as the screen is approximate
 
@@ -37,10 +38,13 @@ class Score:
         rows, bounds = quick_fits.blocks(_BLOCKS)
         own = np.concatenate([each.rows for each in terms])[:, rows].astype(np.float32, order="C")
         room = MOST_PARENTS * MOST_LEVELS + math.comb(MOST_PAIRED, 2)
-        double = own.astype(float)
+        made, double = room + _KEPT_PRODUCTS, own.astype(float)
         self._design = Design(
-            np.concatenate([own, np.zeros((room, len(rows)), np.float32)]),
+            np.concatenate([own, np.zeros((made, len(rows)), np.float32)]),
             double @ double.T,
+            np.empty((made, len(own) + made), np.float32),
+            np.zeros((len(terms), len(terms)), np.intp),
+            np.append(np.full(len(own) + made, -1), len(own)),
             np.zeros(room, np.intp),
             np.zeros(room, np.intp),
             np.zeros(_MOST_KEPT, np.intp),
@@ -70,16 +74,20 @@ class Score:
         )
         self._work = np.zeros((MOST_LEVELS + 5, len(rows)), np.float32)
 
-    def gains(self, y: int, parents: np.ndarray, out: np.ndarray) -> None:
-        """Fill `out` with the family's score on all the rows, and then on each subsample."""
-        fit(self._table, self._design, y, parents, self._work, out)
+    def gains(self, families: np.ndarray, out: np.ndarray) -> None:
+        """Fill each family's row of `out` with its score on all the rows, and then on each subsample.
 
-    def promising(self, y: int, parents: np.ndarray) -> np.ndarray:
-        """The candidates that seem worth adding to the parents, the best first."""
-        start, stop = fit(self._table, self._design, y, parents, self._work, np.empty(1))
-        worth = np.zeros(len(self._table.levels))
-        _screen(self._table, self._design, y, parents, self._work[start:stop], worth)
-        return np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]
+        A row of `families` has a column, the number of its parents, and the parents.
+        """
+        fit(self._table, self._design, families, self._work, out)
+
+    def promising(self, family: np.ndarray) -> np.ndarray:
+        """The candidates that seem worth adding to the family's parents, the best first."""
+        start, stop = fit(self._table, self._design, family[None], self._work, np.empty((1, 1)))
+        loss = np.zeros(len(self._table.levels))
+        _screen(self._table, self._design, family, self._work[start:stop], loss)
+        found = loss.nonzero()[0]
+        return found[loss[found].argsort(kind="stable")]
 
 
 def _members(blocks: int, subsamples: int) -> np.ndarray:
@@ -90,37 +98,41 @@ def _members(blocks: int, subsamples: int) -> np.ndarray:
 
 @compiled
 def _screen(
-    table: Table, design: Design, y: int, parents: np.ndarray, residuals: np.ndarray, worth: np.ndarray
+    table: Table, design: Design, family: np.ndarray, residuals: np.ndarray, loss: np.ndarray
 ) -> None:
-    """By how much each candidate's functions seem to exceed their price, as they follow the residuals."""
+    """By how much each candidate's functions seem to exceed their price, with a minus."""
     gram, starts, length, count = design.gram, table.starts, residuals.shape[1], len(residuals)
+    y, parents = family[0], family[2 : 2 + family[1]]
+    # The parents' coarser functions, and then those of the candidates.
+    listed, total, coarse = np.empty(2 * len(gram), np.uintp), 0, 0
+    for k in range(len(parents) + len(loss)):
+        x = parents[k] if k < len(parents) else k - len(parents)
+        for f in range(starts[x, 0], starts[x, 3 if k < len(parents) else TIERS * table.candidates[y, x]]):
+            listed[total], total, coarse = f, total + 1, coarse + (k < len(parents))
     # A function that the parents nearly express has little length left to correlate with.
-    shared, left, size = np.empty((len(design.chosen), len(gram)), np.float32), np.empty(len(gram)), 0
-    for f in range(len(gram)):
-        left[f] = 1.0
-    for j in parents:
-        for f in range(starts[j, 0], starts[j, 3]):
-            if left[f] > 1e-3:
-                row, scale = shared[size], 1 / math.sqrt(left[f])
-                for g in range(len(gram)):
-                    row[g] = gram[f, g] * scale
-                for earlier in range(size):
-                    add(row, -shared[earlier, f] * scale, shared[earlier])
-                for g in range(len(gram)):
-                    left[g] -= row[g] * row[g]
-                size += 1
+    shared, left = np.empty((coarse, total), np.float32), np.empty(total, np.float32)
+    for g in range(total):
+        left[g] = 1.0
+    for f in range(coarse):
+        row, own, scale = shared[f], gram[listed[f]], 1 / math.sqrt(left[f]) if left[f] > 1e-3 else 0.0
+        for g in range(total):
+            row[g] = own[listed[g]] * scale
+        for earlier in range(f):
+            add(row, -shared[earlier, f] * scale, shared[earlier])
+        for g in range(total):
+            left[g] -= row[g] * row[g]
     variances, bar = np.empty(count), _PROMISE * table.copies[y] * math.log(length) / 2
     for t in range(count):
         variances[t] = dot(residuals[t], residuals[t]) / length + 1e-12
-    for x in range(len(worth)):
-        for tier in range(TIERS if table.candidates[y, x] else 0):
-            joint = 0.0
+    for x in range(len(loss)):
+        for tier in range(TIERS * table.candidates[y, x]):
+            joint, size = 0.0, starts[x, tier + 1] - starts[x, tier]
             for t in range(count):
                 excess = 0.0
-                for f in range(starts[x, tier], starts[x, tier + 1]):
-                    product = dot(residuals[t], design.functions[f])
-                    excess += product * product / (2 * variances[t] * max(left[f], 1e-3)) - bar
+                for g in range(coarse, coarse + size):
+                    product = dot(residuals[t], design.functions[listed[g]])
+                    excess += product * product / (2 * variances[t] * max(left[g], 1e-3)) - bar
                 joint += excess if table.levels[y] else max(excess, 0.0)
-            worth[x] += max(joint, 0.0)
+            loss[x], coarse = loss[x] - max(joint, 0.0), coarse + size
     for j in parents:
-        worth[j] = 0.0
+        loss[j] = 0.0

@@ -24,9 +24,15 @@ _FACTORS = 16  # that are multiplied before a logarithm is taken, which is the s
 
 class Design(NamedTuple):
     functions: np.ndarray
-    """Centred and of unit length: first those of the columns, then room for those of one family."""
+    """Centred and of unit length: first those of the columns, then room for those that families make."""
     gram: np.ndarray
     """Of the columns' functions."""
+    crossed: np.ndarray
+    """Of each made function with all the functions before it; NaN until a regression needs it."""
+    products: np.ndarray
+    """For two columns, the row of `functions` that last held their product."""
+    pairs: np.ndarray
+    """For each row of `functions`, the columns whose product it is, or -1. Last comes the first free row."""
     chosen: np.ndarray
     """The rows of `functions` that a regression may use."""
     groups: np.ndarray
@@ -34,6 +40,7 @@ class Design(NamedTuple):
     kept: np.ndarray
     """The places in `chosen` that the latest regression kept."""
     factor: np.ndarray
+    """With one over each element of the diagonal."""
     coordinates: np.ndarray
 
 
@@ -59,9 +66,21 @@ def multiply(out: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
 
 
 @callee
+def centred_product(
+    out: np.ndarray, first: np.ndarray, second: np.ndarray, present: np.ndarray, rows: int
+) -> None:
+    """On the present rows, and 0 on the others."""
+    total = np.float32(0)
+    for i in range(len(out)):
+        out[i] = first[i] * second[i] * present[i]
+        total += out[i]
+    add(out, -total / rows, present)
+
+
+@callee
 def regress(design: Design, size: int, targets: np.ndarray, rows: int, price: float) -> int:
     """Replace centred targets by their residuals on the first `size` functions. Returns how many it kept."""
-    functions, gram, chosen, groups, kept, factor, coordinates = design
+    functions, gram, crossed, _, _, chosen, groups, kept, factor, coordinates = design
     count, taken = len(targets), 0
     sums, left, after = np.empty((count, size)), np.empty(count), np.empty(count)
     for t in range(count):
@@ -84,18 +103,21 @@ def regress(design: Design, size: int, targets: np.ndarray, rows: int, price: fl
             f, kept[end], new = chosen[stop], stop, 1.0
             for b in range(end):
                 g = chosen[kept[b]]
-                entry = gram[f, g] if max(f, g) < len(gram) else dot(functions[f], functions[g])
+                made, other = (f - len(gram), g) if f > g else (g - len(gram), f)
+                if made >= 0 and math.isnan(crossed[made, other]):
+                    crossed[made, other] = dot(functions[f], functions[g])
+                entry = gram[f, g] if made < 0 else crossed[made, other]
                 for c in range(b):
                     entry -= factor[end, c] * factor[b, c]
-                factor[end, b] = entry / factor[b, b]
+                factor[end, b] = entry * factor[b, b]
                 new -= factor[end, b] * factor[end, b]
             if new > _DEPENDENT:
-                factor[end, end] = math.sqrt(new)
+                factor[end, end] = 1 / math.sqrt(new)
                 for t in range(count):
                     entry = sums[t, stop]
                     for c in range(end):
                         entry -= factor[end, c] * coordinates[t, c]
-                    coordinates[t, end] = entry / factor[end, end]
+                    coordinates[t, end] = entry * factor[end, end]
                     after[t] = max(after[t] - entry * entry / new, min(least, after[t]))
                 end += 1
             stop += 1
@@ -108,7 +130,7 @@ def regress(design: Design, size: int, targets: np.ndarray, rows: int, price: fl
                 left[t] = after[t]
     for t in range(count):
         for b in range(taken - 1, -1, -1):
-            coefficient = coordinates[t, b] / factor[b, b]
+            coefficient = coordinates[t, b] * factor[b, b]
             for c in range(b):
                 coordinates[t, c] -= coefficient * factor[b, c]
             add(targets[t], -coefficient, functions[chosen[kept[b]]])

@@ -22,6 +22,7 @@ SUBSAMPLES = 16
 _SHAKES = (0.15, 0.35, 0.15, 0.35)  # each moves every node by about this share of the order's length
 _MOST_FAMILIES = 2**18  # in the memo, which takes 250 bytes for each
 _MOST_PROMISING = 40
+_EFFORT = 50_000  # new families, after which the search on all the rows tries no further start
 
 Parents = dict[int, tuple[int, ...]]
 """Each node's parents, with the nodes in causal order."""
@@ -42,6 +43,7 @@ class OrderSearch:
         self._reserve = 4 * count * MOST_PARENTS  # the most families that one call of `climb` enters
         self._memo: Memo
         self._scored: int
+        self._effort = 0
         self._forget()
 
     def run(self, progress: Progress) -> tuple[Parents, list[Parents]]:
@@ -49,12 +51,14 @@ class OrderSearch:
         count, generator = len(self._precedence), np.random.default_rng(0)
         samples = progress.over("orders", range(1, SUBSAMPLES + 1), SUBSAMPLES)
         parts = [self._climb(generator.permutation(count), sample).parents for sample in samples]
-        best = _Result(-np.inf, {})
+        best, self._effort = _Result(-np.inf, {}), 0
         for parents in parts:
-            best = _better(best, self._climb(np.argsort(list(parents)), 0))
+            if self._effort < _EFFORT:
+                best = _better(best, self._climb(np.argsort(list(parents)), 0))
         for shake in _SHAKES:
-            places = np.argsort(list(best.parents)) + shake * count * generator.normal(size=count)
-            best = _better(best, self._climb(places, 0))
+            if self._effort < _EFFORT:
+                places = np.argsort(list(best.parents)) + shake * count * generator.normal(size=count)
+                best = _better(best, self._climb(places, 0))
         return best.parents, parts
 
     def _climb(self, places: np.ndarray, sample: int) -> _Result:
@@ -73,15 +77,10 @@ class OrderSearch:
     def _fill(self) -> None:
         """Score the families that a climb has missed, and make room for the next ones."""
         memo, (size, wanted) = self._memo, self._memo.counts.tolist()
-
-        def family(number: int) -> tuple[int, np.ndarray]:
-            row = memo.members[number]
-            return int(row[0]), row[2 : 2 + row[1]]
-
-        for number in range(self._scored, size):
-            self._score.gains(*family(number), memo.gains[number])
+        self._score.gains(memo.members[self._scored : size], memo.gains[self._scored : size])
+        self._effort += size - self._scored
         for number in set(memo.wanted[:wanted].tolist()):
-            nodes = self._score.promising(*family(number))[: _MOST_PROMISING - 1]
+            nodes = self._score.promising(memo.members[number])[: _MOST_PROMISING - 1]
             memo.promising[number, : len(nodes)], memo.promising[number, len(nodes)] = nodes, -1
         self._scored, memo.counts[1] = size, 0
         if size + self._reserve > len(memo.keys):

@@ -19,6 +19,7 @@ from .causal_order import SUBSAMPLES, OrderSearch, Parents
 from .stable import separate_by_neighbours, separate_weak_edges
 
 _DEEPEST = 3  # for PC's sets; the parents stand in for larger ones
+_FEWEST_CANDIDATES = 30  # for a node's parents; each two rows allow one
 _MOST_SETS = 4  # of each size, the likeliest
 
 
@@ -32,9 +33,10 @@ def propose(
     """
     count = len(evidence.neighbours)
     candidates = np.zeros((len(quick_fits), len(quick_fits)), bool)
+    related = _closest(evidence, max(quick_fits.complete_rows(()) // 2, _FEWEST_CANDIDATES))
     for y in set(range(count)) - evidence.past:
         # A pair that may have no edge stays a candidate, lest other edges be bent to explain its dependence.
-        candidates[y, [x for x in evidence.neighbours[y] if not forbids(x, y) or forbids(y, x)]] = True
+        candidates[y, [x for x in related[y] if not forbids(x, y) or forbids(y, x)]] = True
         candidates[y, count:] = True
     precedence = nx.compose(precedence, nx.DiGraph(product(range(count, len(quick_fits)), range(count))))
     best, parts = OrderSearch(Score(quick_fits, candidates, SUBSAMPLES), precedence).run(evidence.progress)
@@ -42,6 +44,19 @@ def propose(
         {y: tuple(x for x in dag[y] if x < count) for y in dag if y < count} for dag in (best, *parts)
     )
     return best, parts
+
+
+def _closest(evidence: Evidence, most: int) -> list[set[int]]:
+    """Each node's `most` strongest neighbours, and those that count it among theirs.
+
+    Few rows cannot choose among many more, so this is sure independence screening (Fan and Lv, 2008).
+    """
+    related: list[set[int]] = [set() for _ in evidence.neighbours]
+    for y, others in enumerate(evidence.neighbours):
+        for x in evidence.by_closeness((y, y), others)[:most]:
+            related[y].add(x)
+            related[x].add(y)
+    return related
 
 
 def decide_proposal(evidence: Evidence, parents: Parents, max_depth: int) -> Parents:

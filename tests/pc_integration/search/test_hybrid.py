@@ -134,10 +134,12 @@ class GaussianBic:
         nodes = [y, *parents]
         return 1e7 * np.log(np.linalg.inv(self.covariance[np.ix_(nodes, nodes)])[0, 0]) - len(parents)
 
-    def gains(self, y, parents, out):
-        out[:] = self.gain(y, parents) - self.gain(y, ())
+    def gains(self, families, out):
+        for row, (y, count, *parents) in zip(out, families.tolist(), strict=True):
+            row[:] = self.gain(y, parents[:count]) - self.gain(y, ())
 
-    def promising(self, y, parents):
+    def promising(self, family):
+        y, parents = family[0], family[2 : 2 + family[1]]
         others = set(range(len(self.covariance))) - {y, *parents}
         return sorted(others, key=lambda x: -self.gain(y, (*parents, x)))
 

@@ -19,8 +19,8 @@ def score_of(*columns):
 
 def gains(score, *parents):
     """Of column 0: on all the rows, and on two halves."""
-    score.gains(0, np.array(parents, np.int16), out := np.empty(3))
-    return out
+    score.gains(np.array([[0, len(parents), *parents]], np.int16), out := np.empty((1, 3)))
+    return out[0]
 
 
 def test_a_line_gains_the_gaussian_likelihood_less_its_price(rng):
@@ -52,8 +52,22 @@ def test_categories_gain_their_predictive_likelihood(rng):
 def test_a_cause_is_proposed_and_noise_is_not_worth_its_price(rng, law, missing):
     x, noise, e = rng.normal(size=(3, ROWS))
     score = score_of(np.where(np.arange(ROWS) < missing, np.nan, law(x, e)), noise, x)
-    assert score.promising(0, np.array([], np.int16))[0] == 2
+    assert score.promising(np.zeros(2, np.int16))[0] == 2
     assert gains(score, 2)[0] > gains(score)[0] > gains(score, 1)[0]
+
+
+def test_a_score_does_not_depend_on_the_families_before_it(rng):
+    """Products of two columns are kept for later families, until there is no more room."""
+    columns = rng.normal(size=(50, 300))
+    columns[0] += columns[1] * columns[2]
+    columns[3, :40] = np.nan
+    families = [sorted(rng.permutation(np.arange(1, 50))[:4]) for _ in range(300)]
+    families[::30] = [[1, 2, 4], [1, 2, 3]] * 5
+    used = score_of(*columns)
+    scores = [gains(used, *parents) for parents in families]
+    for k in range(0, 300, 15):
+        assert scores[k].tolist() == gains(score_of(*columns), *families[k]).tolist()
+    assert scores[0][0] > 30
 
 
 def test_the_share_left_and_the_complete_rows(rng):
